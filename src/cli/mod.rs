@@ -1,0 +1,5 @@
+//! The commands. Nothing else prints.
+
+pub fn main() -> std::process::ExitCode {
+    std::process::ExitCode::SUCCESS
+}

@@ -1,0 +1,1 @@
+//! Clause form for the saturation engines: theory reductions, flattening and clauses.

@@ -1,0 +1,1 @@
+//! Reading and writing the native syntax, SMT-LIB and TPTP.
