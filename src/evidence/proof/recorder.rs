@@ -3,6 +3,7 @@
 //! A step concludes a clause: a set of formulas, read as their disjunction, whose free variables are universal. A
 //! literal is any formula or its negation; `false` may be left out. The empty clause is the contradiction.
 
+use crate::kernel::Form;
 use crate::logic::{Rational, Term, handle};
 
 handle!(Step);
@@ -54,6 +55,8 @@ pub(crate) enum Rule {
     /// The clause follows from the premises by ground reasoning in the built-in theories, with free variables read as
     /// constants and quantifiers as atoms. If the final proof needs it, it is proved again in the rules above.
     Deferred,
+    /// A step as the kernel checks it, with its arguments. The rules above are elaborated into these.
+    Kernel(Form, Box<[Term]>),
 }
 
 #[derive(Clone, Debug)]
@@ -91,5 +94,34 @@ impl Recorder {
 
     pub(crate) fn inference(&self, step: Step) -> &Inference {
         &self.steps[step.index()]
+    }
+
+    /// The number of steps; every step's index is below it.
+    pub(crate) fn count(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// Drops the steps that were recorded after the first `count`.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.steps.truncate(count);
+    }
+
+    /// The steps on which `last` rests, premises first. `replace` maps each premise to the step that stands for it.
+    pub(crate) fn trim(&self, last: Step, replace: impl Fn(Step) -> Step) -> Vec<Step> {
+        let mut seen: Vec<bool> = vec![false; self.count()];
+        let mut order: Vec<Step> = vec![];
+        let mut stack: Vec<(Step, usize)> = vec![(replace(last), 0)];
+        while let Some((step, done)) = stack.last_mut() {
+            let Some(premise) = self.inference(*step).premises.get(*done).copied().map(&replace) else {
+                order.push(*step);
+                stack.pop();
+                continue;
+            };
+            *done += 1;
+            if !std::mem::replace(&mut seen[premise.index()], true) {
+                stack.push((premise, 0));
+            }
+        }
+        order
     }
 }

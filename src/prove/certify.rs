@@ -1,1 +1,0 @@
-//! Completing and writing proofs.
