@@ -1,0 +1,193 @@
+//! The main loop, and when to restart and to delete clauses.
+
+use super::analyze::{self, Learned};
+use super::clauses::ClauseRef;
+use super::{Cause, Lit, Sat};
+use crate::engine::Effort;
+use crate::evidence::{Context, Reason, Step};
+
+const TICKS_PER_STEP: u64 = 100;
+const RESTART_UNIT: u64 = 100;
+const FIRST_REDUCTION: u64 = 2000;
+const REDUCTION_GROWTH: u64 = 300;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Outcome {
+    Sat,
+    /// The step concludes the clause of the negations of `core`, which are assumptions.
+    Unsat {
+        core: Vec<Lit>,
+        step: Step,
+    },
+    Unknown(Reason),
+}
+
+/// The owner of a SAT core, which gives meaning to its variables. The defaults are those of no theory at all.
+pub(crate) trait Theory {
+    fn sat(&mut self) -> &mut Sat;
+
+    /// Reads the new part of the trail. It may imply literals, add clauses or report a conflict; it is called again
+    /// until it does none of these.
+    fn propagate(&mut self, _cx: &mut Context) {}
+
+    /// Extends `clause`, which holds a literal that the theory implied, by false literals that are older on the trail.
+    fn explain(&mut self, _cx: &mut Context, _clause: &mut Vec<Lit>) -> Step {
+        Step::NONE
+    }
+
+    fn open_level(&mut self) {}
+
+    /// The core has just gone back to its current level.
+    fn backtracked(&mut self) {}
+
+    fn restarted(&mut self, _cx: &mut Context) {}
+
+    fn decide(&mut self) -> Option<Lit> {
+        self.sat().next_decision()
+    }
+
+    /// Nothing is left to decide. Either the theory accepts the assignment, or it has made more work.
+    fn accepts(&mut self, _cx: &mut Context) -> bool {
+        true
+    }
+}
+
+impl Theory for Sat {
+    fn sat(&mut self) -> &mut Sat {
+        self
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Schedule {
+    /// The assumptions of the last search, and whether it was cut short, so that the next may go on from there.
+    assumed: Vec<Lit>,
+    paused: bool,
+    last_restart: u64,
+    last_reduction: u64,
+    reductions: u64,
+}
+
+/// The term of the sequence 1, 1, 2, 1, 1, 2, 4, ... at a position counted from 1.
+fn luby(mut position: u64) -> u64 {
+    while !(position + 1).is_power_of_two() {
+        position -= (1 << position.ilog2()) - 1;
+    }
+    position.div_ceil(2)
+}
+
+pub(crate) fn search(theory: &mut impl Theory, cx: &mut Context, assumptions: &[Lit], effort: Effort) -> Outcome {
+    resume(theory, assumptions);
+    let last_tick: u64 = theory.sat().counters.ticks.saturating_add(effort.0.saturating_mul(TICKS_PER_STEP));
+    loop {
+        let sat: &mut Sat = theory.sat();
+        if let Some(step) = sat.contradiction {
+            return Outcome::Unsat { core: vec![], step };
+        }
+        if let Some(reason) = cx.budget.poll().err().map(Reason::from) {
+            return Outcome::Unknown(reason);
+        }
+        if sat.counters.ticks > last_tick {
+            sat.schedule.paused = true;
+            return Outcome::Unknown(Reason::Effort);
+        }
+        sat.propagate();
+        if let Some(conflict) = sat.conflict.take() {
+            resolve_conflict(theory, cx, conflict);
+            continue;
+        }
+        theory.propagate(cx);
+        if !theory.sat().is_quiet() || cx.budget.poll().is_err() || maintain(theory, cx, assumptions.len() as u32) {
+            continue;
+        }
+        if let Some(&assumption) = assumptions.get(theory.sat().level() as usize) {
+            if theory.sat().is_true(!assumption) {
+                let (core, step) = analyze::core(theory, cx, assumption);
+                return Outcome::Unsat { core, step };
+            }
+            open_level(theory, assumption);
+        } else if let Some(decision) = theory.decide() {
+            open_level(theory, decision);
+        } else if theory.accepts(cx) && cx.budget.poll().is_ok() {
+            return Outcome::Sat;
+        }
+    }
+}
+
+/// Keeps the levels of the assumptions that this search shares with the last one.
+fn resume(theory: &mut impl Theory, assumptions: &[Lit]) {
+    let schedule: &mut Schedule = &mut theory.sat().schedule;
+    if std::mem::take(&mut schedule.paused) && schedule.assumed == assumptions {
+        return;
+    }
+    let shared: usize = schedule.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+    schedule.assumed = assumptions.to_vec();
+    rewind(theory, shared as u32);
+}
+
+/// Undoes all but the first `level` decisions and assumptions.
+pub(crate) fn rewind(theory: &mut impl Theory, level: u32) {
+    backtrack(theory, level);
+    theory.sat().replay_late();
+}
+
+fn open_level(theory: &mut impl Theory, decision: Lit) {
+    let sat: &mut Sat = theory.sat();
+    sat.counters.decisions += 1;
+    sat.counters.ticks += 20;
+    sat.levels.push(sat.trail.len());
+    if sat.value(decision).is_none() {
+        sat.assign(decision, Cause::Decision);
+    }
+    theory.open_level();
+}
+
+fn backtrack(theory: &mut impl Theory, level: u32) {
+    let sat: &mut Sat = theory.sat();
+    if level < sat.level() {
+        sat.conflict = None;
+        sat.undo_to(level);
+        theory.backtracked();
+    }
+}
+
+fn resolve_conflict(theory: &mut impl Theory, cx: &mut Context, conflict: ClauseRef) {
+    let sat: &mut Sat = theory.sat();
+    sat.counters.conflicts += 1;
+    let highest: u32 = sat.arena.lits(conflict).iter().map(|&lit| sat.level_of(lit)).max().unwrap_or(0);
+    if highest == 0 {
+        let step: Step = analyze::justify(theory, cx, conflict, &[]);
+        return theory.sat().contradiction = Some(step);
+    }
+    backtrack(theory, highest);
+    let Learned { lits, glue, step } = analyze::learn(theory, cx, conflict);
+    let level: u32 = lits.get(1).map_or(0, |&lit| theory.sat().level_of(lit));
+    backtrack(theory, level);
+    let sat: &mut Sat = theory.sat();
+    let clause: ClauseRef = sat.arena.add(&lits, step);
+    sat.arena.mark_used(clause, glue);
+    sat.watch(clause);
+    sat.learned.push(clause);
+    sat.assign(lits[0], Cause::Clause(clause));
+    sat.activities.decay();
+    sat.replay_late();
+}
+
+/// Deletes clauses and restarts when these are due; true if it restarted.
+fn maintain(theory: &mut impl Theory, cx: &mut Context, assumed: u32) -> bool {
+    let sat: &mut Sat = theory.sat();
+    let conflicts: u64 = sat.counters.conflicts;
+    if conflicts - sat.schedule.last_reduction >= FIRST_REDUCTION + REDUCTION_GROWTH * sat.schedule.reductions {
+        sat.schedule.last_reduction = conflicts;
+        sat.schedule.reductions += 1;
+        sat.reduce();
+    }
+    if conflicts - sat.schedule.last_restart < RESTART_UNIT * luby(sat.counters.restarts + 1) {
+        return false;
+    }
+    sat.schedule.last_restart = conflicts;
+    sat.counters.restarts += 1;
+    rewind(theory, assumed);
+    theory.restarted(cx);
+    true
+}
