@@ -1,10 +1,69 @@
-//! A splitter decides which cases there are.
+//! A splitter decides which cases there are ([BDD] section 3).
+//!
+//! Quantified facts and units hold in every branch. The other facts are lifted into one BDD, whose paths to `true`
+//! an engine must all refute; or else a SAT solver enumerates their cases ([FLEX] figure 1).
 
-use crate::engine::{Effort, Factory};
-use crate::evidence::{Context, Fact, Switch, Verdict};
-use crate::logic::Term;
+mod boolean;
+mod definitions;
+mod diagram;
+mod hide;
+mod judge;
+mod lemmas;
+mod lift;
+mod order;
+mod parallel;
+mod parts;
+mod rewrite;
+mod shapes;
+mod transitivity;
+mod walk;
 
-pub(crate) const SWITCHES: &[Switch] = &[];
+use crate::engine::{Effort, Engine, Factory};
+use crate::evidence::{Context, Fact, Reason, Switch, Verdict};
+use crate::logic::{Stop, Term};
+use diagram::Diagrams;
+use hide::Hidden;
+use judge::{Judge, Outcome};
+use parallel::{Claims, Share};
+use parts::Parts;
+use walk::Walk;
+
+const INCREMENTAL_LIFTING: Switch = Switch {
+    name: "incremental-lifting",
+    default: false,
+    help: "hide each conditional term behind a constant until a branch needs it",
+};
+const BALANCED_ORDER: Switch =
+    Switch { name: "balanced-order", default: false, help: "reorder the BDD's variables for shorter branches" };
+const UNIT_EQUALITIES: Switch =
+    Switch { name: "unit-equalities", default: true, help: "simplify by the unit facts while lifting" };
+const PATH_EQUALITIES: Switch =
+    Switch { name: "path-equalities", default: true, help: "simplify a branch by the equalities on its path" };
+const DISTINCT_CONSTANTS: Switch =
+    Switch { name: "distinct-constants", default: true, help: "drop the BDD's equations between distinct terms" };
+const TRANSITIVITY: Switch =
+    Switch { name: "transitivity", default: false, help: "drop the BDD's edges that transitivity excludes" };
+const READ_OVER_WRITE: Switch = Switch {
+    name: "read-over-write",
+    default: true,
+    help: "lift a read of a write as an ite, and a selector of a constructor as its field",
+};
+const SPLIT_UNIT_READS: Switch =
+    Switch { name: "split-unit-reads", default: false, help: "split on the reads of writes in unit facts too" };
+
+pub(crate) const SWITCHES: &[Switch] = &[
+    INCREMENTAL_LIFTING,
+    BALANCED_ORDER,
+    UNIT_EQUALITIES,
+    PATH_EQUALITIES,
+    DISTINCT_CONSTANTS,
+    TRANSITIVITY,
+    READ_OVER_WRITE,
+    SPLIT_UNIT_READS,
+];
+
+/// The node budget, in steps of the BDD operations. A step makes one node at most.
+const STEPS: u64 = 1 << 22;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Split {
@@ -26,10 +85,68 @@ pub(crate) struct Plan {
 }
 
 /// Decides the facts under the assumptions. Quantified facts and units go to the engine as axioms; the rest is split.
-pub(crate) fn run(cx: &mut Context, facts: &[Fact], assumptions: &[Term], _plan: Plan, engine: Factory<'_>) -> Verdict {
-    let mut engine = engine();
-    match engine.assume(cx, facts) {
-        Ok(()) => engine.decide(cx, assumptions, Effort::UNLIMITED),
-        Err(stop) => stop.into(),
+pub(crate) fn run(cx: &mut Context, facts: &[Fact], assumptions: &[Term], plan: Plan, engine: Factory<'_>) -> Verdict {
+    decide(cx, facts, assumptions, plan, engine).unwrap_or_else(Verdict::from)
+}
+
+fn decide(
+    cx: &mut Context,
+    facts: &[Fact],
+    assumptions: &[Term],
+    plan: Plan,
+    engine: Factory<'_>,
+) -> Result<Verdict, Stop> {
+    let found = if plan.split == Split::None { None } else { Parts::of(cx, facts, assumptions)? };
+    let Some((mut parts, rewriter)) = found else {
+        cx.stats.add("branches", 1);
+        return Ok(start(cx, engine, facts)?.decide(cx, assumptions, Effort::UNLIMITED));
+    };
+    let mut hidden = Hidden::default();
+    let mut diagrams = Diagrams::new(rewriter, parts.units.iter().map(|unit| unit.step).collect(), STEPS);
+    let mut axioms: Vec<Fact> = [&parts.quantified[..], &parts.units].concat();
+    let visible: Vec<Fact> = match cx.switches.on(INCREMENTAL_LIFTING) {
+        true => parts.to_split.iter().map(|&fact| hidden.hide(cx, fact)).collect::<Result<_, Stop>>()?,
+        false => std::mem::take(&mut parts.to_split),
+    };
+    let root: Fact = match diagrams.whole(cx, &visible)? {
+        Some(root) => root,
+        None => {
+            hidden = Hidden::default();
+            let originals: &[Fact] = if parts.to_split.is_empty() { &visible } else { &parts.to_split };
+            let (root, unsplit) = diagrams.partial(cx, originals)?;
+            cx.stats.add("facts left unsplit", unsplit.len() as u64);
+            axioms.extend(unsplit);
+            root
+        }
+    };
+    if root.formula == Term::FALSE {
+        return Ok(Verdict::Refuted { used: vec![], step: root.step });
+    }
+    let claims = Claims::new(diagrams.figures(root.formula), plan.jobs);
+    let jobs: usize = if cx.proof.on() { 1 } else { plan.jobs.min(diagrams.figures(root.formula).paths as usize) };
+    let work = |cx: &mut Context| -> Share {
+        let judge: Judge<'_> = match start(cx, engine, &axioms) {
+            Ok(engine) => Judge::new(engine, assumptions, &parts.definitions),
+            Err(stop) => return Share::Final(stop.into()),
+        };
+        let walk = Walk::new(cx, plan, judge, diagrams.clone(), hidden.clone());
+        let mut walk: Walk<'_> = if jobs > 1 { walk.sharing(&claims) } else { walk };
+        let outcome: Outcome = walk.refute(cx, root);
+        walk.judge.sum_up(outcome)
+    };
+    Ok(if jobs > 1 { parallel::run(cx, jobs, work) } else { alone(work(cx)) })
+}
+
+fn start(cx: &mut Context, engine: Factory<'_>, axioms: &[Fact]) -> Result<Box<dyn Engine>, Stop> {
+    let mut engine: Box<dyn Engine> = engine();
+    engine.assume(cx, axioms)?;
+    Ok(engine)
+}
+
+/// The verdict of a thread that had all the branches to itself.
+fn alone(share: Share) -> Verdict {
+    match share {
+        Share::Final(verdict) | Share::Doubtful(verdict) => verdict,
+        Share::Closed(_) => Verdict::Unknown(Reason::Failed("a branch was left without an answer".into()), None),
     }
 }
