@@ -26,6 +26,18 @@ impl Hidden {
         Ok(self.derived(cx, formula, step))
     }
 
+    /// The same as a formula over plain equations: `ite(guard, constant = then, constant = otherwise)`.
+    pub(super) fn cases(&mut self, cx: &mut Context, constant: Term) -> Result<Fact, Stop> {
+        let (conditional, step) = self.meanings[&constant];
+        let mut args: Args = cx.terms.copy_args(conditional);
+        for arg in &mut args {
+            *arg = self.image(cx, *arg)?;
+        }
+        let (then, otherwise) = (cx.terms.eq(constant, args[1]), cx.terms.eq(constant, args[2]));
+        let formula: Term = cx.terms.ite(args[0], then, otherwise);
+        Ok(self.derived(cx, formula, step))
+    }
+
     fn derived(&self, cx: &mut Context, formula: Term, source: Step) -> Fact {
         let mut premises: Vec<Step> = vec![source];
         if cx.proof.on() {

@@ -14,7 +14,7 @@ pub(super) type Outcome = Result<Option<Conflict>, Verdict>;
 
 pub(super) struct Judge<'a> {
     engine: Box<dyn Engine>,
-    assumptions: &'a [Term],
+    pub(super) assumptions: &'a [Term],
     /// The equations that were substituted away.
     definitions: &'a [Term],
     /// Every formula that some refutation used, kept only where there are assumptions.

@@ -14,6 +14,7 @@ mod order;
 mod parallel;
 mod parts;
 mod rewrite;
+mod sat;
 mod shapes;
 mod transitivity;
 mod walk;
@@ -26,6 +27,8 @@ use hide::Hidden;
 use judge::{Judge, Outcome};
 use parallel::{Claims, Share};
 use parts::Parts;
+use rewrite::Rewriter;
+use std::fmt;
 use walk::Walk;
 
 const INCREMENTAL_LIFTING: Switch = Switch {
@@ -65,6 +68,9 @@ pub(crate) const SWITCHES: &[Switch] = &[
 /// The node budget, in steps of the BDD operations. A step makes one node at most.
 const STEPS: u64 = 1 << 22;
 
+/// `auto` gives up sooner, since it has the SAT solver to turn to.
+const AUTO_STEPS: u64 = 1 << 21;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Split {
     #[default]
@@ -74,6 +80,20 @@ pub(crate) enum Split {
     Depth(u32),
     Height(u32),
     Sat,
+}
+
+/// As written after `--split`.
+impl fmt::Display for Split {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Auto => out.write_str("auto"),
+            Self::None => out.write_str("none"),
+            Self::Max => out.write_str("max"),
+            Self::Depth(depth) => write!(out, "depth={depth}"),
+            Self::Height(height) => write!(out, "height={height}"),
+            Self::Sat => out.write_str("sat"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -97,31 +117,23 @@ fn decide(
     engine: Factory<'_>,
 ) -> Result<Verdict, Stop> {
     let found = if plan.split == Split::None { None } else { Parts::of(cx, facts, assumptions)? };
-    let Some((mut parts, rewriter)) = found else {
+    let Some((parts, rewriter)) = found else {
+        cx.stats.note("split", "none");
         cx.stats.add("branches", 1);
         return Ok(start(cx, engine, facts)?.decide(cx, assumptions, Effort::UNLIMITED));
     };
-    let mut hidden = Hidden::default();
-    let mut diagrams = Diagrams::new(rewriter, parts.units.iter().map(|unit| unit.step).collect(), STEPS);
     let mut axioms: Vec<Fact> = [&parts.quantified[..], &parts.units].concat();
-    let visible: Vec<Fact> = match cx.switches.on(INCREMENTAL_LIFTING) {
-        true => parts.to_split.iter().map(|&fact| hidden.hide(cx, fact)).collect::<Result<_, Stop>>()?,
-        false => std::mem::take(&mut parts.to_split),
+    let Some(Lifted { diagrams, hidden, root, unsplit }) = Lifted::of(cx, &parts, rewriter, plan.split)? else {
+        cx.stats.note("split", if plan.split == Split::Sat { "sat" } else { "sat, since the BDD is too large" });
+        let mut judge = Judge::new(start(cx, engine, &axioms)?, assumptions, &parts.definitions);
+        let outcome: Outcome = sat::refute(cx, &mut judge, &parts.to_split, plan.learn);
+        return Ok(alone(judge.sum_up(outcome)));
     };
-    let root: Fact = match diagrams.whole(cx, &visible)? {
-        Some(root) => root,
-        None => {
-            hidden = Hidden::default();
-            let originals: &[Fact] = if parts.to_split.is_empty() { &visible } else { &parts.to_split };
-            let (root, unsplit) = diagrams.partial(cx, originals)?;
-            cx.stats.add("facts left unsplit", unsplit.len() as u64);
-            axioms.extend(unsplit);
-            root
-        }
-    };
+    cx.stats.note("split", format!("{} on the BDD", plan.split));
     if root.formula == Term::FALSE {
         return Ok(Verdict::Refuted { used: vec![], step: root.step });
     }
+    axioms.extend(unsplit);
     let claims = Claims::new(diagrams.figures(root.formula), plan.jobs);
     let jobs: usize = if cx.proof.on() { 1 } else { plan.jobs.min(diagrams.figures(root.formula).paths as usize) };
     let work = |cx: &mut Context| -> Share {
@@ -135,6 +147,47 @@ fn decide(
         walk.judge.sum_up(outcome)
     };
     Ok(if jobs > 1 { parallel::run(cx, jobs, work) } else { alone(work(cx)) })
+}
+
+/// The BDD that `--split max` walks, as a DAG of `ite` formulas; `true` if there is nothing to split.
+pub(crate) fn diagram_of(cx: &mut Context, facts: &[Fact]) -> Result<Term, Stop> {
+    let Some((parts, rewriter)) = Parts::of(cx, facts, &[])? else { return Ok(Term::TRUE) };
+    Ok(Lifted::of(cx, &parts, rewriter, Split::Max)?.map_or(Term::TRUE, |lifted| lifted.root.formula))
+}
+
+/// The facts to split, as a diagram and what did not fit into it.
+struct Lifted {
+    diagrams: Diagrams,
+    hidden: Hidden,
+    root: Fact,
+    unsplit: Vec<Fact>,
+}
+
+impl Lifted {
+    /// `None` if the SAT solver is to enumerate the branches.
+    fn of(cx: &mut Context, parts: &Parts, rewriter: Rewriter, split: Split) -> Result<Option<Self>, Stop> {
+        if split == Split::Sat {
+            return Ok(None);
+        }
+        let steps: u64 = if split == Split::Auto { AUTO_STEPS } else { STEPS };
+        let mut diagrams = Diagrams::new(rewriter, parts.units.iter().map(|unit| unit.step).collect(), steps);
+        let mut hidden = Hidden::default();
+        let mut visible: Vec<Fact> = parts.to_split.clone();
+        if cx.switches.on(INCREMENTAL_LIFTING) {
+            for fact in &mut visible {
+                *fact = hidden.hide(cx, *fact)?;
+            }
+        }
+        if let Some(root) = diagrams.whole(cx, &visible)? {
+            return Ok(Some(Self { diagrams, hidden, root, unsplit: vec![] }));
+        }
+        if split == Split::Auto {
+            return Ok(None);
+        }
+        let (root, unsplit) = diagrams.partial(cx, &parts.to_split)?;
+        cx.stats.note("node budget", format!("exceeded: atoms are not lifted, and {} facts not split", unsplit.len()));
+        Ok(Some(Self { diagrams, hidden: Hidden::default(), root, unsplit }))
+    }
 }
 
 fn start(cx: &mut Context, engine: Factory<'_>, axioms: &[Fact]) -> Result<Box<dyn Engine>, Stop> {
