@@ -1,0 +1,114 @@
+//! Ctrl-C, and the last resort for a step that is slow to notice the end of its budget.
+//!
+//! One thread watches both. A signal cancels the budgets, so that work ends with `unknown` and cleans up after itself.
+
+use crate::logic::{Budget, Cancel, Stop};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+const PERIOD: Duration = Duration::from_millis(10);
+
+/// How long work may go on after its budget has ended. Memory runs away faster than time.
+const GRACE: Duration = Duration::from_millis(120);
+const MEMORY_GRACE: Duration = Duration::from_millis(20);
+
+/// Prints the answer that the stopped work would have given.
+type LastWords = Box<dyn FnOnce(Stop) + Send>;
+
+struct Guard {
+    /// The number of the last signal, or 0.
+    signal: Arc<AtomicUsize>,
+    /// While set, a signal ends the process as it would without a handler.
+    idle: Arc<AtomicBool>,
+    state: Mutex<State>,
+    watcher: Option<Thread>,
+}
+
+#[derive(Default)]
+struct State {
+    cancel: Cancel,
+    backstop: Option<(Budget, LastWords)>,
+    stopped_at: Option<Instant>,
+}
+
+static GUARD: LazyLock<Guard> = LazyLock::new(|| {
+    let (signal, idle): (Arc<AtomicUsize>, Arc<AtomicBool>) = Default::default();
+    let watcher: Option<Thread> = thread::Builder::new().spawn(watch).ok().map(|handle| handle.thread().clone());
+    for number in [SIGINT, SIGTERM].into_iter().filter(|_| watcher.is_some()) {
+        // Without these handlers a signal still ends the run, only less politely.
+        let _ = flag::register_conditional_default(number, idle.clone());
+        let _ = flag::register_usize(number, signal.clone(), number as usize);
+    }
+    Guard { signal, idle, state: Mutex::default(), watcher }
+});
+
+fn state() -> MutexGuard<'static, State> {
+    GUARD.state.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn watch() {
+    loop {
+        thread::sleep(PERIOD);
+        if GUARD.signal.load(Ordering::SeqCst) == 0 && GUARD.idle.load(Ordering::SeqCst) {
+            thread::park();
+        }
+        let mut state: MutexGuard<'_, State> = state();
+        if was_interrupted() {
+            state.cancel.cancel();
+            // A second signal is for those who will not wait.
+            GUARD.idle.store(true, Ordering::SeqCst);
+        }
+        let Some(Err(stop)) = state.backstop.as_ref().map(|backstop| backstop.0.poll()) else { continue };
+        let grace: Duration = if stop == Stop::Memory { MEMORY_GRACE } else { GRACE };
+        if state.stopped_at.get_or_insert_with(Instant::now).elapsed() >= grace
+            && let Some((_, last_words)) = state.backstop.take()
+        {
+            last_words(stop);
+            std::process::exit(0);
+        }
+    }
+}
+
+/// What Ctrl-C and SIGTERM cancel.
+pub(super) fn interruption() -> Cancel {
+    state().cancel.clone()
+}
+
+pub(super) fn was_interrupted() -> bool {
+    GUARD.signal.load(Ordering::SeqCst) != 0
+}
+
+/// Lets a session go on after Ctrl-C has ended one check. SIGTERM is not forgiven.
+pub(super) fn forgive_interruption() {
+    let mut state: MutexGuard<'_, State> = state();
+    if GUARD.signal.compare_exchange(SIGINT as usize, 0, Ordering::SeqCst, Ordering::SeqCst).is_ok() {
+        state.cancel = Cancel::default();
+        GUARD.idle.store(false, Ordering::SeqCst);
+    }
+}
+
+/// Waits for something outside, during which a signal simply ends the process.
+pub(super) fn while_idle<R>(wait: impl FnOnce() -> R) -> R {
+    GUARD.idle.store(true, Ordering::SeqCst);
+    let result: R = wait();
+    GUARD.idle.store(false, Ordering::SeqCst);
+    GUARD.watcher.iter().for_each(Thread::unpark);
+    result
+}
+
+/// Runs work that must print nothing. If it outlasts its budget, the process says its last words and exits.
+pub(super) fn with_backstop<R>(
+    budget: Budget,
+    last_words: impl FnOnce(Stop) + Send + 'static,
+    work: impl FnOnce() -> R,
+) -> R {
+    state().backstop = Some((budget, Box::new(last_words)));
+    let result: R = work();
+    let mut state: MutexGuard<'_, State> = state();
+    (state.backstop, state.stopped_at) = (None, None);
+    result
+}

@@ -1,0 +1,151 @@
+//! `coppice FILE`.
+
+use super::answer::Reporter;
+use super::{Exit, Failure, Flags, Outcome, guard, script};
+use crate::evidence::{Context, Recorder, Verdict};
+use crate::logic::{Language, Problem, Term};
+use crate::prove::certify::{self, Certificate, Refutation};
+use crate::prove::{EngineChoice, Session, Settings};
+use crate::syntax::{self, Options, ReadError, Source};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Args {
+    /// Write the proof of each `valid` or `unsat` to this file
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
+    /// The kernel's format, or TSTP for a TPTP problem that saturation proves
+    #[arg(long, value_name = "FORMAT", default_value = "coppice")]
+    proof_format: ProofFormat,
+    /// Warn if the axioms or hypotheses contradict each other by themselves
+    #[arg(long)]
+    smoke: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum ProofFormat {
+    Coppice,
+    Tstp,
+}
+
+impl Args {
+    pub(super) fn are_given(&self) -> bool {
+        self.proof.is_some() || self.smoke || self.proof_format == ProofFormat::Tstp
+    }
+}
+
+/// One run of the prover, which may answer many queries.
+pub(super) struct Run<'a> {
+    pub(super) flags: &'a Flags,
+    pub(super) settings: Settings,
+    pub(super) cx: Context,
+    pub(super) session: Session,
+    pub(super) reporter: Reporter,
+    /// How many queries were asked.
+    pub(super) queries: usize,
+    args: &'a Args,
+    pub(super) certificate: Option<Certificate>,
+}
+
+pub(super) fn run(file: Option<&Path>, args: &Args, flags: &Flags) -> Outcome {
+    let file: Option<&Path> = file.filter(|file| file.as_os_str() != "-");
+    let reporter = Reporter::new(file.map_or("stdin".into(), |file| file.display().to_string()), flags);
+    let settings: Settings = flags.settings()?;
+    let session = Session::new(Problem::default(), settings.clone());
+    let mut run = Run { flags, settings, cx: flags.context(), session, reporter, queries: 0, args, certificate: None };
+    run.prepare_proof(file)?;
+    let outcome: Outcome = run.input(file);
+    let written: Result<(), Failure> = run.write_proof();
+    // Freeing a large search takes time, and only E leaves anything outside the process.
+    if !matches!(run.settings.engine, EngineChoice::E(_)) {
+        std::mem::forget(run);
+    }
+    outcome.and_then(|exit| written.map(|()| exit))
+}
+
+impl Run<'_> {
+    fn input(&mut self, file: Option<&Path>) -> Outcome {
+        let source: Option<Source> = file.map(|file| guard::while_idle(|| Source::read(file))).transpose()?;
+        self.reporter.language = source.as_ref().map_or(Ok(Language::SmtLib), Source::language)?;
+        if self.args.proof_format == ProofFormat::Tstp && self.reporter.language != Language::Tptp {
+            return Err("--proof-format tstp is for TPTP problems".into());
+        }
+        match source {
+            None => script::converse(self),
+            Some(source) if self.reporter.language == Language::SmtLib => script::run_file(self, source),
+            Some(source) => self.single(source),
+        }
+    }
+
+    fn single(&mut self, source: Source) -> Outcome {
+        let options: Options = self.flags.options(&self.cx.budget);
+        let read = || syntax::read(&mut self.cx.terms, source, self.reporter.language, &options);
+        let verdict: Verdict = match guard::with_backstop(options.budget.clone(), self.reporter.last_words(), read) {
+            Err(ReadError::Stopped(stop)) => stop.into(),
+            problem => {
+                self.session = Session::new(problem?, self.settings.clone());
+                self.reporter.has_question = self.session.problem().has_question;
+                self.decide(&[], true)
+            }
+        };
+        self.reporter.report(&self.cx, &verdict)?;
+        Ok(Exit::Success)
+    }
+
+    /// Answers a query, with its proof if one is wanted. After the last query the process may end at the limit.
+    pub(super) fn decide(&mut self, assumptions: &[Term], is_last: bool) -> Verdict {
+        self.queries += 1;
+        if is_last && self.certificate.as_ref().is_none_or(Certificate::is_empty) {
+            guard::with_backstop(self.cx.budget.clone(), self.reporter.last_words(), || self.search(assumptions))
+        } else {
+            self.search(assumptions)
+        }
+    }
+
+    fn search(&mut self, assumptions: &[Term]) -> Verdict {
+        let verdict: Verdict = self.session.check(&mut self.cx, assumptions);
+        if let (Verdict::Refuted { step, .. }, Some(certificate)) = (&verdict, &mut self.certificate) {
+            let refutation =
+                Refutation { problem: self.session.problem(), assumptions, query: self.queries, step: *step };
+            if let Err(failure) = certificate.add(&mut self.cx, refutation) {
+                return Verdict::Unknown(failure.into(), None);
+            }
+        }
+        verdict
+    }
+
+    /// Finds out before the search, not after it, that the proof has nowhere to go.
+    fn prepare_proof(&mut self, problem: Option<&Path>) -> Result<(), Failure> {
+        if let Some(path) = &self.args.proof {
+            let folder: Option<&Path> = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+            if path.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
+                return Err(Failure::at(path, "--proof needs a file in a folder that exists"));
+            }
+            let mut inputs = problem.into_iter().chain(self.flags.theory.iter().map(Path::new));
+            if path
+                .canonicalize()
+                .is_ok_and(|path| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == path)))
+            {
+                return Err(Failure::at(path, "the proof would overwrite an input"));
+            }
+        }
+        self.certificate = match self.args.proof_format {
+            ProofFormat::Coppice => self.args.proof.as_ref().map(|_| Certificate::new(certify::Format::Native)),
+            ProofFormat::Tstp => Some(Certificate::new(certify::Format::Tstp)),
+        };
+        if self.certificate.is_some() {
+            self.cx.proof = Recorder::recording();
+        }
+        Ok(())
+    }
+
+    /// A TSTP derivation with no file of its own follows the status.
+    fn write_proof(&self) -> Result<(), Failure> {
+        match (self.certificate.as_ref().filter(|certificate| !certificate.is_empty()), &self.args.proof) {
+            (None, _) => Ok(()),
+            (Some(certificate), Some(path)) => certificate.write(path).map_err(|error| Failure::at(path, error)),
+            (Some(certificate), None) => super::failure::print(&certificate.text()),
+        }
+    }
+}
