@@ -21,7 +21,7 @@ mod walk;
 
 use crate::engine::{Effort, Engine, Factory};
 use crate::evidence::{Context, Fact, Reason, Switch, Verdict};
-use crate::logic::{Stop, Term};
+use crate::logic::{Map, Stop, Term};
 use diagram::Diagrams;
 use hide::Hidden;
 use judge::{Judge, Outcome};
@@ -31,7 +31,7 @@ use rewrite::Rewriter;
 use std::fmt;
 use walk::Walk;
 
-const INCREMENTAL_LIFTING: Switch = Switch {
+pub(crate) const INCREMENTAL_LIFTING: Switch = Switch {
     name: "incremental-lifting",
     default: false,
     help: "hide each conditional term behind a constant until a branch needs it",
@@ -149,10 +149,30 @@ fn decide(
     Ok(if jobs > 1 { parallel::run(cx, jobs, work) } else { alone(work(cx)) })
 }
 
-/// The BDD that `--split max` walks, as a DAG of `ite` formulas; `true` if there is nothing to split.
-pub(crate) fn diagram_of(cx: &mut Context, facts: &[Fact]) -> Result<Term, Stop> {
-    let Some((parts, rewriter)) = Parts::of(cx, facts, &[])? else { return Ok(Term::TRUE) };
-    Ok(Lifted::of(cx, &parts, rewriter, Split::Max)?.map_or(Term::TRUE, |lifted| lifted.root.formula))
+/// The BDD that `--split max` walks. A node is the formula `ite(atom, high, low)`.
+pub(crate) struct Outline {
+    pub(crate) root: Term,
+    /// The inner nodes, children first.
+    pub(crate) nodes: Vec<Term>,
+    pub(crate) heights: Map<Term, u32>,
+}
+
+impl Outline {
+    pub(crate) fn of(cx: &mut Context, facts: &[Fact]) -> Result<Self, Stop> {
+        let mut outline = Self { root: Term::TRUE, nodes: vec![], heights: Map::default() };
+        if let Some((parts, rewriter)) = Parts::of(cx, facts, &[])?
+            && let Some(Lifted { diagrams, root, .. }) = Lifted::of(cx, &parts, rewriter, Split::Max)?
+        {
+            outline.root = root.formula;
+            outline.nodes = Diagrams::nodes_below(&cx.terms, root.formula);
+            outline.heights = outline.nodes.iter().map(|&node| (node, diagrams.figures(node).height)).collect();
+        }
+        Ok(outline)
+    }
+
+    pub(crate) fn height(&self) -> u32 {
+        self.heights.get(&self.root).copied().unwrap_or(0)
+    }
 }
 
 /// The facts to split, as a diagram and what did not fit into it.
