@@ -53,7 +53,9 @@ impl Clausifier {
         self.coverage.note_head(&cx.terms, term);
         self.meet_sort(cx, sort);
         match (op, cx.terms.head_kind(term)) {
-            (Op::Store | Op::ConstArray, _) if self.builtin.operators.insert((op, sort)) => self.add_array(cx, op, sort),
+            (Op::Store | Op::ConstArray, _) if self.builtin.operators.insert((op, sort)) => {
+                self.add_array(cx, op, sort)
+            }
             (Op::App(tester), Some(SymbolKind::Tester(constructor))) => self.add_tester(cx, tester, constructor),
             _ => {}
         }
@@ -88,7 +90,8 @@ impl Clausifier {
     fn add_array(&mut self, cx: &mut Context, op: Op, sort: Sort) {
         let terms: &mut Terms = &mut cx.terms;
         let SortKind::Array(index, element) = terms.sort_kind(sort) else { return };
-        let [array, written, read, value] = [(0, sort), (1, index), (2, index), (3, element)].map(|v| terms.var(v.0, v.1));
+        let [array, written, read, value] =
+            [(0, sort), (1, index), (2, index), (3, element)].map(|v| terms.var(v.0, v.1));
         if op == Op::ConstArray {
             let constant: Term = terms.const_array(sort, value);
             let anywhere = Literal::equation(terms.select(constant, read), value);

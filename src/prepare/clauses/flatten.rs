@@ -35,9 +35,20 @@ pub(super) struct Images {
 }
 
 impl Clausifier {
-    /// The term that a name stands for, with the step that concludes their equation.
-    pub(crate) fn meaning(&self, name: Term) -> Option<(Term, Step)> {
-        self.images.meanings.get(&name).copied()
+    /// A ground term of the clauses with each name replaced by what it stands for.
+    pub(crate) fn unfold(&self, terms: &mut Terms, term: Term) -> Term {
+        self.unfold_with_steps(terms, term, &mut vec![])
+    }
+
+    /// The same, and adds the definitions that it used to `premises`.
+    pub(crate) fn unfold_with_steps(&self, terms: &mut Terms, term: Term, premises: &mut Vec<Step>) -> Term {
+        if let Some(&(meaning, step)) = self.images.meanings.get(&term) {
+            premises.push(step);
+            return meaning;
+        }
+        let args: Args =
+            terms.copy_args(term).iter().map(|&arg| self.unfold_with_steps(terms, arg, premises)).collect();
+        terms.rebuild(term, &args)
     }
 
     /// What stands for a term, or for a predicate atom, in the clauses; nothing if it occurs in none.
@@ -76,7 +87,8 @@ impl Clausifier {
 
     /// Files a ground `distinct` that holds by itself, as a group of constants.
     pub(super) fn add_distinct(&mut self, cx: &mut Context, formula: Term, step: Step, target: Target) {
-        let images: Vec<Image> = cx.terms.copy_args(formula).into_iter().map(|arg| self.name(cx, arg, target)).collect();
+        let images: Vec<Image> =
+            cx.terms.copy_args(formula).into_iter().map(|arg| self.name(cx, arg, target)).collect();
         let mut premises: Vec<Step> = vec![step];
         self.employ(&images, target, &mut premises);
         let terms: Vec<Term> = images.iter().map(|image| image.term).collect();
@@ -133,7 +145,8 @@ impl Clausifier {
             return image;
         }
         self.meet(cx, term);
-        let parts: Vec<Image> = deep(|| cx.terms.copy_args(term).iter().map(|&arg| self.image(cx, arg, user)).collect());
+        let parts: Vec<Image> =
+            deep(|| cx.terms.copy_args(term).iter().map(|&arg| self.image(cx, arg, user)).collect());
         let args: Args = parts.iter().map(|part| part.term).collect();
         let mut image = Image::same(cx.terms.rebuild(term, &args));
         image.size = parts.iter().fold(1, |size: u32, part| size.saturating_add(part.size));

@@ -178,7 +178,8 @@ fn conjuncts(cx: &mut Context, formula: Term, taken: &mut Set<Term>) -> Result<V
     let args: Args = cx.terms.copy_args(atom);
     let cases: Vec<Args> = match cx.terms.op(atom) {
         Op::Forall(_) => {
-            let instances = (0..1 << boolean_variables(&cx.terms, atom)).map(|truths| instance(cx, atom, taken, truths));
+            let instances =
+                (0..1 << boolean_variables(&cx.terms, atom)).map(|truths| instance(cx, atom, taken, truths));
             return Ok(instances.map(|(body, step)| (smallvec![body], step)).collect());
         }
         Op::Distinct => equations(cx, &args)?.into_iter().map(|equal| smallvec![cx.terms.not(equal)]).collect(),

@@ -49,9 +49,9 @@ impl Precedence {
         let is_constant = |term: Term| -> bool { terms.args(term).is_empty() && !terms.is_value(term) };
         let units = drafts.iter().filter(|draft| draft.target.axiom && draft.formulas.len() == 1);
         let mut apart: Vec<Term> = vec![];
-        for formula in terms.post_order(&units.map(|unit| unit.formulas[0]).collect::<Vec<Term>>(), |term| {
-            terms.op(term) == Op::And
-        }) {
+        for formula in terms
+            .post_order(&units.map(|unit| unit.formulas[0]).collect::<Vec<Term>>(), |term| terms.op(term) == Op::And)
+        {
             let (atom, positive) = terms.atom_of(formula);
             if matches!((terms.op(atom), positive), (Op::Eq, false) | (Op::Distinct, true)) {
                 apart.extend(terms.args(atom).iter().copied().filter(|&arg| is_constant(arg)));

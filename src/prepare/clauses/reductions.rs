@@ -111,7 +111,8 @@ impl Clausifier {
         }
         if let Some(writer) = confused {
             let name: &str = &terms.symbol(writer).name;
-            self.theories.give_up(|| format!("what {name} builds is also used as an index, an element or another structure"));
+            self.theories
+                .give_up(|| format!("what {name} builds is also used as an index, an element or another structure"));
         }
     }
 

@@ -208,7 +208,8 @@ fn assemble(terms: &Terms, group: &[&(Axiom, Clause)]) -> Option<Theory> {
     let mut axioms: Vec<&Axiom> = group.iter().map(|member| &member.0).collect();
     axioms.sort_unstable();
     axioms.dedup();
-    let mut theory: Theory = container(&axioms).or_else(|| offsets(terms, &axioms)).or_else(|| records(terms, &axioms))?;
+    let mut theory: Theory =
+        container(&axioms).or_else(|| offsets(terms, &axioms)).or_else(|| records(terms, &axioms))?;
     theory.withheld = group.iter().filter(|member| is_withheld(&member.0)).map(|member| member.1.clone()).collect();
     for &symbol in axioms.iter().flat_map(|axiom| &axiom.symbols) {
         if !theory.symbols.contains(&symbol) {
@@ -290,7 +291,8 @@ fn records(terms: &Terms, axioms: &[&Axiom]) -> Option<Theory> {
         }
         [Axiom { shape: Shape::Pairing, symbols }] => {
             let (&writer, fields) = symbols.split_last()?;
-            let projects = |(at, &field): (usize, &Symbol)| shapes.get(&(field, writer)) == Some(&Shape::Projection(at));
+            let projects =
+                |(at, &field): (usize, &Symbol)| shapes.get(&(field, writer)) == Some(&Shape::Projection(at));
             shapes.len() == fields.len() && fields.iter().enumerate().all(projects)
         }
         _ => false,
