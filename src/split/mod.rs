@@ -21,7 +21,7 @@ mod walk;
 
 use crate::engine::{Effort, Engine, Factory};
 use crate::evidence::{Context, Fact, Reason, Switch, Verdict};
-use crate::logic::{Map, Stop, Term};
+use crate::logic::{Map, Stop, Term, Terms};
 use diagram::Diagrams;
 use hide::Hidden;
 use judge::{Judge, Outcome};
@@ -151,6 +151,7 @@ fn decide(
 
 /// The BDD that `--split max` walks. A node is the formula `ite(atom, high, low)`.
 pub(crate) struct Outline {
+    pub(crate) terms: Terms,
     pub(crate) root: Term,
     /// The inner nodes, children first.
     pub(crate) nodes: Vec<Term>,
@@ -158,16 +159,17 @@ pub(crate) struct Outline {
 }
 
 impl Outline {
-    pub(crate) fn of(cx: &mut Context, facts: &[Fact]) -> Result<Self, Stop> {
-        let mut outline = Self { root: Term::TRUE, nodes: vec![], heights: Map::default() };
-        if let Some((parts, rewriter)) = Parts::of(cx, facts, &[])?
-            && let Some(Lifted { diagrams, root, .. }) = Lifted::of(cx, &parts, rewriter, Split::Max)?
+    /// Takes a context of its own, so that the terms of the diagram do not speed up a later run.
+    pub(crate) fn of(mut cx: Context, facts: &[Fact]) -> Result<Self, Stop> {
+        let mut outline = Self { terms: Terms::default(), root: Term::TRUE, nodes: vec![], heights: Map::default() };
+        if let Some((parts, rewriter)) = Parts::of(&mut cx, facts, &[])?
+            && let Some(Lifted { diagrams, root, .. }) = Lifted::of(&mut cx, &parts, rewriter, Split::Max)?
         {
             outline.root = root.formula;
             outline.nodes = Diagrams::nodes_below(&cx.terms, root.formula);
             outline.heights = outline.nodes.iter().map(|&node| (node, diagrams.figures(node).height)).collect();
         }
-        Ok(outline)
+        Ok(Self { terms: cx.terms, ..outline })
     }
 
     pub(crate) fn height(&self) -> u32 {
