@@ -2,7 +2,7 @@
 
 use crate::evidence::Reason;
 use crate::syntax::ReadError;
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
@@ -33,7 +33,7 @@ impl Failure {
         match self {
             Self::ClosedPipe => Exit::Success,
             Self::Input(ReadError::Stopped(stop)) => {
-                note(&format!("undecided: {} while reading\n", Reason::from(stop)));
+                note(&format!("undecided: {}\n", Reason::from(stop)));
                 Exit::Undecided
             }
             Self::Input(error) => {
@@ -80,15 +80,12 @@ pub(super) fn note(text: &str) {
 
 fn render(error: &ReadError) -> String {
     let ReadError::Bad(diagnostic) = error else { return format!("error: {error}\n") };
-    let mut group = Group::with_title(Level::ERROR.primary_title(&diagnostic.cause));
+    let title: String = super::answer::one_line(&error.to_string());
+    let mut group = Group::with_title(Level::ERROR.primary_title(&title));
     if let Some(place) = &diagnostic.place {
         let width: usize = place.excerpt[place.offset..].chars().next().map_or(0, char::len_utf8);
         let mark = AnnotationKind::Primary.span(place.offset..place.offset + width);
-        // The excerpt of a long line does not start at its first column.
-        let origin = Origin::path(&*place.file).line(place.line as usize).char_column(place.column);
-        group = group
-            .element(origin)
-            .element(Snippet::source(&place.excerpt).line_start(place.line as usize).annotation(mark));
+        group = group.element(Snippet::source(&place.excerpt).line_start(place.line as usize).annotation(mark));
     }
     let in_colour: bool =
         io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());

@@ -3,6 +3,7 @@
 mod answer;
 mod check_proof;
 mod collect;
+mod convert;
 mod debug;
 mod emit;
 mod failure;
@@ -59,6 +60,8 @@ enum Command {
     Sweep(sweep::Args),
     /// Write a problem of a benchmark family
     Generate(generate::Args),
+    /// Write a problem in another format
+    Convert(convert::Args),
     /// Check a list program on all lists up to a length
     Debug(debug::Args),
     /// List the axioms that cost the most
@@ -96,6 +99,7 @@ fn dispatch(command: &Command, flags: &Flags) -> Outcome {
     match command {
         Command::Sweep(args) => return sweep::run(args, flags),
         Command::Generate(args) => return generate::run(args, flags),
+        Command::Convert(args) => return convert::run(args, flags),
         Command::Debug(args) => return debug::run(args, flags),
         Command::Profile(args) => return profile::run(args, flags),
         Command::CheckProof(args) => return check_proof::run(args, flags),

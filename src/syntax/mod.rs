@@ -7,9 +7,11 @@ pub(crate) mod smtlib;
 mod source;
 pub(crate) mod theories;
 mod tptp;
+pub(crate) mod write;
 
 pub(crate) use error::ReadError;
 pub(crate) use source::{Source, language_of_extension};
+pub(crate) use write::{status_line, write};
 
 use crate::logic::{Budget, Language, Problem, Term, Terms};
 use std::path::Path;

@@ -62,6 +62,10 @@ impl Source {
         })
     }
 
+    pub(crate) fn error_at(&self, offset: usize, cause: impl Into<String>) -> ReadError {
+        self.locate(Fault::at(offset, cause))
+    }
+
     pub(super) fn origin(&self, offset: usize) -> Origin {
         Origin { file: self.name.clone(), line: self.line(offset) }
     }

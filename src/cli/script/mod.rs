@@ -41,8 +41,10 @@ struct Script<'a, 'b> {
     options: ScriptOptions,
     /// The assertions that an unsat core may name. They are passed to each check as assumptions.
     named: Vec<Assertion>,
-    /// Their number at each `push`.
-    levels: Vec<usize>,
+    /// The assertions as written, if `get-assertions` may be asked.
+    texts: Vec<String>,
+    /// The lengths of these two at each `push`.
+    levels: Vec<(usize, usize)>,
     checked: Option<Checked>,
 }
 
@@ -97,8 +99,8 @@ enum Progress {
 
 impl<'a, 'b> Script<'a, 'b> {
     fn new(run: &'a mut Run<'b>, source: Source, is_file: bool) -> Self {
-        let (options, named, levels) = Default::default();
-        Self { run, reader: Reader::new(source), is_file, options, named, levels, checked: None }
+        let (options, named, texts, levels) = Default::default();
+        Self { run, reader: Reader::new(source), is_file, options, named, texts, levels, checked: None }
     }
 
     /// Carries out the commands that are complete, up to the first error.
@@ -136,21 +138,20 @@ impl<'a, 'b> Script<'a, 'b> {
             Command::GetValue(terms) => return Ok(self.get_value(&terms).into()),
             Command::GetModel => return Ok(self.get_model().into()),
             Command::GetAssignment => return Ok(self.get_assignment().into()),
-            Command::GetAssertions => return Ok(Response::Text(self.get_assertions())),
+            Command::GetAssertions => return Ok(self.get_assertions().into()),
             Command::GetProof => return Ok(self.get_proof().into()),
             Command::GetUnsatCore => return Ok(self.get_unsat_core().into()),
             Command::GetUnsatAssumptions => return Ok(self.get_unsat_assumptions().into()),
-            Command::Assert(assertion) if self.options.unsat_cores && assertion.name.is_some() => {
-                self.named.push(assertion)
-            }
-            Command::Assert(assertion) => self.run.session.assert(assertion),
+            Command::Assert(assertion) => self.assert(assertion),
             Command::Define(axioms) => axioms.into_iter().for_each(|axiom| self.run.session.assert(axiom)),
             Command::Push(count) => (0..count).for_each(|_| {
-                self.levels.push(self.named.len());
+                self.levels.push((self.named.len(), self.texts.len()));
                 self.run.session.push();
             }),
             Command::Pop(count) => (0..count).for_each(|_| {
-                self.named.truncate(self.levels.pop().unwrap_or(0));
+                let (named, texts): (usize, usize) = self.levels.pop().unwrap_or_default();
+                self.named.truncate(named);
+                self.texts.truncate(texts);
                 self.run.session.pop();
             }),
             Command::ResetAssertions => self.clear(),
@@ -163,9 +164,20 @@ impl<'a, 'b> Script<'a, 'b> {
         Ok(Response::Success)
     }
 
+    fn assert(&mut self, assertion: Assertion) {
+        if self.options.assertions {
+            self.texts.push(self.reader.argument().into());
+        }
+        if self.options.unsat_cores && assertion.name.is_some() {
+            self.named.push(assertion);
+        } else {
+            self.run.session.assert(assertion);
+        }
+    }
+
     fn clear(&mut self) {
         self.run.session = Session::new(Problem::default(), self.run.settings.clone());
-        (self.named, self.levels) = (vec![], vec![]);
+        (self.named, self.texts, self.levels) = Default::default();
     }
 
     fn start_budget(&mut self) {

@@ -11,11 +11,11 @@ pub(super) struct ScriptOptions {
     pub(super) print_success: bool,
     pub(super) unsat_cores: bool,
     pub(super) proofs: bool,
+    pub(super) assertions: bool,
     pub(super) timeout: Option<Duration>,
-    // What these four would turn on is always there, and the reader sees to the fifth.
+    // What these three would turn on is always there, and the reader sees to the fourth.
     models: bool,
     assignments: bool,
-    assertions: bool,
     unsat_assumptions: bool,
     global_declarations: bool,
     verbosity: u64,
@@ -44,7 +44,11 @@ impl Script<'_, '_> {
         let is_fresh: bool = self.run.session.problem().assertions.is_empty() && self.named.is_empty();
         if let Some(flag) = self.options.flag(name) {
             let on: bool = value.parse().map_err(|_| refuse("true or false"))?;
-            if on && !*flag && !is_fresh && matches!(name, ":produce-unsat-cores" | ":produce-proofs") {
+            if on
+                && !*flag
+                && !is_fresh
+                && matches!(name, ":produce-unsat-cores" | ":produce-proofs" | ":produce-assertions")
+            {
                 return Ok(Response::Unavailable(format!("{name} must be set before the first assertion")));
             }
             *flag = on;
@@ -82,7 +86,7 @@ impl Script<'_, '_> {
     fn start_recording(&mut self) {
         let height: usize = self.levels.len();
         self.clear();
-        self.levels.resize(height, 0);
+        self.levels.resize(height, (0, 0));
         (0..height).for_each(|_| self.run.session.push());
         self.run.cx.proof = Recorder::recording();
         self.checked = None;

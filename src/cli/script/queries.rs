@@ -5,6 +5,7 @@ use crate::evidence::{Model, Step, Verdict, Witness};
 use crate::logic::{Set, Sort, Term, Terms};
 use crate::prove::certify::{Certificate, Format, Refutation};
 use crate::syntax::smtlib::Written;
+use crate::syntax::write::smtlib;
 
 fn model(checked: &mut Option<Checked>) -> Result<&mut Model, &'static str> {
     match checked.as_mut().map(|checked| &mut checked.verdict) {
@@ -37,30 +38,35 @@ impl Script<'_, '_> {
         for Written { term, text } in asked {
             let value: Term =
                 model.evaluate(terms, *term).ok_or_else(|| format!("the model does not decide {text}"))?;
-            pairs.push(format!("({text} {})", terms.show(value)));
+            pairs.push(format!("({text} {})", smtlib::value(terms, value)));
         }
         Ok(list(pairs.into_iter()))
     }
 
     pub(super) fn get_model(&mut self) -> Result<String, String> {
         let (model, terms): (&mut Model, &mut Terms) = (model(&mut self.checked)?, &mut self.run.cx.terms);
-        let definitions: Vec<Term> =
-            self.reader.declared().into_iter().map(|symbol| model.definition(terms, symbol)).collect();
-        Ok(list(definitions.iter().map(|&it| terms.show(it))))
+        let mut text = String::from("(\n");
+        for symbol in self.reader.declared() {
+            let meaning: Term = model.definition(terms, symbol);
+            text += &format!("  {}\n", smtlib::definition(terms, symbol, meaning));
+        }
+        Ok(text + ")")
     }
 
     pub(super) fn get_assignment(&mut self) -> Result<String, String> {
         let (model, terms): (&mut Model, &mut Terms) = (model(&mut self.checked)?, &mut self.run.cx.terms);
         let pairs = self.reader.named().filter_map(|(name, term)| {
             let value: Term = (terms.sort(term) == Sort::BOOL).then(|| model.evaluate(terms, term))??;
-            Some(format!("({name} {})", value == Term::TRUE))
+            Some(format!("({} {})", smtlib::symbol(name), value == Term::TRUE))
         });
         Ok(list(pairs))
     }
 
-    pub(super) fn get_assertions(&self) -> String {
-        let assertions = self.run.session.problem().assertions.iter().chain(&self.named);
-        list(assertions.map(|assertion| self.run.cx.terms.show(assertion.formula)))
+    pub(super) fn get_assertions(&self) -> Result<String, String> {
+        if !self.options.assertions {
+            return Err("set :produce-assertions to true before the first assertion".into());
+        }
+        Ok(list(self.texts.iter().cloned()))
     }
 
     pub(super) fn get_unsat_core(&self) -> Result<String, String> {
@@ -70,7 +76,7 @@ impl Script<'_, '_> {
         }
         let mut core: Vec<String> = vec![];
         for assertion in self.named.iter().filter(|assertion| used.remove(&assertion.formula)) {
-            core.extend(assertion.name.as_deref().map(String::from));
+            core.extend(assertion.name.as_deref().map(smtlib::symbol));
         }
         // Clients of z3 expect the assumptions here too.
         core.extend(checked.assumptions.iter().filter(|it| used.remove(&it.term)).map(|it| it.text.clone()));

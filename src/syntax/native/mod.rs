@@ -210,3 +210,8 @@ impl Formulas<'_, '_> {
         Ok(())
     }
 }
+
+/// Whether a name would be read as a variable or an operator.
+pub(super) fn needs_bars(name: &str) -> bool {
+    formulas::is_capital(name) || formulas::RESERVED.contains(&name)
+}

@@ -117,7 +117,12 @@ impl Reader {
 
     /// An error at the last command.
     pub(crate) fn error(&self, cause: impl Into<String>) -> ReadError {
-        self.forest.source.locate(super::error::Fault::at(self.offset, cause))
+        self.forest.source.error_at(self.offset, cause)
+    }
+
+    /// The first argument of the command just read, as it was written.
+    pub(crate) fn argument(&self) -> &str {
+        self.forest.get(0).items().nth(1).map_or("", Sexp::text)
     }
 
     /// The text behind the last command.
@@ -342,4 +347,8 @@ fn recursive_group(command: Sexp<'_>) -> Parsed<Vec<(Heading<'_>, Sexp<'_>)>> {
     }
     let pairs = headings.items().zip(bodies.items());
     pairs.map(|(heading, body)| Ok((heading.tuple("`(NAME ((NAME SORT) ...) SORT)`")?, body))).collect()
+}
+
+pub(super) fn is_operator(name: &str) -> bool {
+    operators::Operator::named(name).is_some()
 }
