@@ -11,17 +11,22 @@ mod lexer;
 mod names;
 mod operators;
 mod polynomial;
+mod problem;
 mod quantifiers;
 mod resolution;
 mod rewrite;
 mod scope;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use checker::{Checker, Form};
 pub(crate) use farkas::{Comparison, Relation};
 pub(crate) use names::Speller;
+pub(crate) use problem::check;
 pub(crate) use rewrite::RULES;
 
+use crate::syntax::ReadError;
 use std::borrow::Cow;
 use std::fmt;
 
@@ -31,7 +36,36 @@ pub(crate) const VERSION: usize = 1;
 /// The error says what is wrong; the stream adds where.
 pub(crate) type Checked<T> = Result<T, Cow<'static, str>>;
 
-/// Why a proof is not accepted.
+/// What an accepted proof shows.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Report {
+    /// The numbers, from 1, of the queries that have no model.
+    pub(crate) refuted: Vec<usize>,
+    /// How many queries the problem poses.
+    pub(crate) queries: usize,
+    pub(crate) steps: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Refusal {
+    /// The fault is in the problem.
+    Unreadable(ReadError),
+    Rejected(Rejection),
+}
+
+impl From<ReadError> for Refusal {
+    fn from(error: ReadError) -> Self {
+        Self::Unreadable(error)
+    }
+}
+
+impl From<Rejection> for Refusal {
+    fn from(rejection: Rejection) -> Self {
+        Self::Rejected(rejection)
+    }
+}
+
+/// Where and why a proof fails.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Rejection {
     pub(crate) line: usize,

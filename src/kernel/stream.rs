@@ -3,27 +3,53 @@
 use super::lexer::{Lexer, Token, small_number};
 use super::names::Names;
 use super::scope::Scope;
-use super::{Checked, Checker, Form, Rejection, VERSION};
+use super::{Checked, Checker, Form, Rejection, Report, VERSION};
 use crate::logic::{Args, Budget, Term, Terms};
 use std::io::BufRead;
 
 pub(super) struct Stream<R> {
     lexer: Lexer<R>,
     names: Names,
+    /// The query of the next refutation, whose head has been read.
+    awaited: Option<usize>,
     /// The step that is being read or checked.
     step: Option<usize>,
+    report: Report,
 }
 
 impl<R: BufRead> Stream<R> {
-    pub(super) fn new(input: R) -> Self {
-        Self { lexer: Lexer::new(input), names: Names::default(), step: None }
+    pub(super) fn open(input: R) -> Result<Self, Rejection> {
+        let lexer: Lexer<R> = Lexer::new(input);
+        let mut stream = Self { lexer, names: Names::default(), awaited: None, step: None, report: Report::default() };
+        stream.header().and_then(|()| stream.advance()).map_err(|reason| stream.reject(reason))?;
+        Ok(stream)
     }
 
-    pub(super) fn reject(&self, reason: impl Into<String>) -> Rejection {
+    /// The problem poses its next query. If the next refutation is for it, that is checked.
+    pub(super) fn query(&mut self, terms: &mut Terms, inputs: &[Term], budget: &Budget) -> Result<(), Rejection> {
+        self.report.queries += 1;
+        if self.awaited == Some(self.report.queries) {
+            self.report.steps += self.refutation(terms, inputs, budget).map_err(|reason| self.reject(reason))?;
+            self.report.refuted.push(self.report.queries);
+            self.advance().map_err(|reason| self.reject(reason))?;
+        }
+        Ok(())
+    }
+
+    /// The problem has ended.
+    pub(super) fn close(self) -> Result<Report, Rejection> {
+        match self.awaited {
+            Some(query) => Err(self.reject(format!("the problem has no further query with the number {query}"))),
+            None if self.report.refuted.is_empty() => Err(self.reject("the proof holds no refutation")),
+            None => Ok(self.report),
+        }
+    }
+
+    fn reject(&self, reason: impl Into<String>) -> Rejection {
         Rejection { line: self.lexer.line, step: self.step, reason: reason.into() }
     }
 
-    pub(super) fn header(&mut self) -> Checked<()> {
+    fn header(&mut self) -> Checked<()> {
         self.lexer.expect(Token::Open)?;
         self.lexer.keyword("coppice-proof")?;
         match self.lexer.number()? {
@@ -32,22 +58,19 @@ impl<R: BufRead> Stream<R> {
         }
     }
 
-    /// The number of the next query that the proof refutes, or nothing at the proper end of the file.
-    pub(super) fn next_query(&mut self) -> Checked<Option<usize>> {
+    /// Reads the head of the next refutation, or the end of the file.
+    fn advance(&mut self) -> Checked<()> {
+        self.awaited = None;
         if !self.lexer.more()? {
-            return self.lexer.expect(Token::End).map(|()| None);
+            return self.lexer.expect(Token::End);
         }
         self.lexer.keyword("refutation")?;
-        self.lexer.number().map(Some)
-    }
-
-    /// The problem goes on in a new bank of terms.
-    pub(super) fn forget_names(&mut self) {
-        self.names = Names::default();
+        self.awaited = Some(self.lexer.number()?);
+        Ok(())
     }
 
     /// Checks the rest of a refutation of these formulas, and counts its steps.
-    pub(super) fn refutation(&mut self, terms: &mut Terms, inputs: &[Term], budget: &Budget) -> Checked<usize> {
+    fn refutation(&mut self, terms: &mut Terms, inputs: &[Term], budget: &Budget) -> Checked<usize> {
         self.names.update(terms);
         let mut checker = Checker::new(inputs, terms.symbol_count());
         let mut scope: Scope<'_, R> = Scope::new(&mut self.lexer, terms, &self.names);

@@ -7,7 +7,7 @@ use crate::evidence::Step;
 use crate::kernel::{Comparison, Form};
 use crate::logic::{Args, Contains, Op, Rational, Sort, Term};
 
-/// Lemmas about division and products are short.
+/// Lemmas about division and rounding are short.
 const MAX_LITERALS: usize = 8;
 const MAX_TERMS: usize = 48;
 const MAX_AXIOMS: usize = 40;
@@ -49,7 +49,7 @@ impl Elaborator<'_> {
         for term in near_top(&self.cx.terms, clause, 5, MAX_TERMS).into_iter().take(MAX_TERMS) {
             let wanted: bool = match self.cx.terms.op(term) {
                 Op::Eq => clause.contains(&term) && self.cx.terms.sort(self.cx.terms.arg(term, 0)).is_numeric(),
-                op => matches!(op, Op::Mul | Op::Div | Op::IntDiv | Op::Mod | Op::ToInt),
+                op => matches!(op, Op::Div | Op::IntDiv | Op::Mod | Op::ToInt),
             };
             if wanted && open.len() < MAX_AXIOMS {
                 open.extend(self.axioms_of(term));

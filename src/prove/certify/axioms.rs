@@ -4,6 +4,7 @@ use super::elaborate::{Elaborator, Steps};
 use crate::evidence::Step;
 use crate::kernel::{Form, RULES};
 use crate::logic::{Args, Constructor, Map, Op, Set, Sort, SymbolKind, Term, Terms};
+use smallvec::smallvec;
 
 /// How many terms near the top of a clause are searched for instances.
 const MAX_TERMS: usize = 64;
@@ -45,7 +46,23 @@ impl Elaborator<'_> {
                 }
             }
         }
-        self.cycle(clause)
+        self.product(clause).or_else(|| self.cycle(clause))
+    }
+
+    /// One literal bounds a product, and one or two compare its factors with numbers.
+    fn product(&mut self, clause: &[Term]) -> Option<Step> {
+        let terms: &Terms = &self.cx.terms;
+        let near: Vec<Term> = near_top(terms, clause.get(..3).unwrap_or(clause), 1, MAX_TERMS);
+        let numbers: Args = near.iter().copied().filter(|&term| terms.as_number(term).is_some()).collect();
+        let mut guesses: Vec<Args> = vec![];
+        for &product in near.iter().filter(|&&term| terms.op(term) == Op::Mul) {
+            for &first in &numbers {
+                guesses.push(smallvec![product, first]);
+                guesses.extend(numbers.iter().map(|&second| smallvec![product, first, second]));
+            }
+        }
+        let mut rules = (0..RULES.len()).filter(|&position| RULES[position].head() == Some(Op::Mul)).map(Form::Rewrite);
+        rules.find_map(|form| guesses.iter().find_map(|args| self.attempt_exactly(form, args, clause)))
     }
 
     fn unfold_junction(&mut self, clause: &[Term]) -> Option<Step> {
@@ -102,14 +119,13 @@ impl Elaborator<'_> {
             (Op::Eq, &[left, right], _) if terms.sort(left).is_numeric() => {
                 named("antisymmetry").into_iter().for_each(|form| guess(form, &[left, right]));
             }
-            (Op::Mul, &[factor, _], _) if terms.as_number(factor).is_some() => {}
             (_, _, Some(SymbolKind::Selector { .. })) => guess(Form::Selector, &[term]),
             (_, &[tested], Some(SymbolKind::Tester(_))) => {
                 guess(Form::Tester, &[term]);
                 guess(Form::Construct, &[term]);
                 guess(Form::Cases, &[tested]);
             }
-            (Op::App(_), ..) => {}
+            (Op::App(_) | Op::Mul, ..) => {}
             _ => {
                 let fitting = RULES.iter().enumerate().filter(|rule| rule.1.head() == Some(op));
                 fitting.for_each(|(position, _)| guess(Form::Rewrite(position), &[term]));

@@ -7,10 +7,12 @@ mod elaborate;
 mod elimination;
 mod ground;
 mod reprove;
+mod tstp;
 
 use crate::evidence::{Context, Reason, Step};
-use crate::kernel::VERSION;
+use crate::kernel::{self, Refusal, VERSION};
 use crate::logic::{Problem, Stop, Term};
+use crate::syntax::{Options, Source};
 use std::io::{self, Write};
 use std::path::Path;
 use std::{fmt, fs};
@@ -82,6 +84,10 @@ impl Certificate {
         if refutation.step.index() >= recorded {
             return Err(Failure::Unproved("the refutation was not recorded".into()));
         }
+        if self.format == Format::Tstp {
+            self.pieces.push(tstp::derivation(cx, refutation)?);
+            return Ok(());
+        }
         let asserted = refutation.problem.assertions.iter().map(|assertion| assertion.formula);
         let inputs: Vec<Term> = asserted.chain(refutation.assumptions.iter().copied()).collect();
         let text: Result<String, Failure> = elaborate::elaborate(cx, &inputs, refutation.step).and_then(|derivation| {
@@ -91,6 +97,15 @@ impl Certificate {
         cx.proof.truncate(recorded);
         self.pieces.extend([format!("(refutation {}\n", refutation.query), text?, ")\n".into()]);
         Ok(())
+    }
+
+    /// Has the kernel check the text against the problem, which it reads anew.
+    pub(crate) fn verify(&self, problem: Source, options: &Options) -> Result<(), String> {
+        match kernel::check(problem, options, self.text().as_bytes()) {
+            Ok(_) => Ok(()),
+            Err(Refusal::Unreadable(error)) => Err(error.to_string()),
+            Err(Refusal::Rejected(rejection)) => Err(format!("the proof is rejected: {rejection}")),
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
