@@ -1,0 +1,129 @@
+//! The search for a failing run: every shape of input in turn, with the loops unrolled further until none goes on.
+
+use super::ask::{Encoded, Reply};
+use super::inputs::{Inputs, shapes};
+use super::{Checker, Doubt};
+use crate::evidence::Reason;
+use crate::logic::{Budget, Term};
+use crate::program::ast::{Check, CheckKind};
+use crate::program::encode::{Halt, Mode};
+use crate::program::interpret::{self, End, Run, Trace, Value};
+
+#[derive(Debug, Default)]
+pub(super) struct Search {
+    pub(super) bug: Option<Trace>,
+    /// The first thing that was left open.
+    pub(super) doubt: Option<Doubt>,
+    /// Whether some input may satisfy the precondition.
+    pub(super) admitted: bool,
+    /// Whether the search ended early, without a bug.
+    pub(super) abandoned: bool,
+}
+
+enum Finding {
+    Holds,
+    Bug(Vec<Value>),
+    /// With the iterations of a run that goes beyond the bound, if one is known.
+    Open(Option<Reason>, usize),
+}
+
+impl Checker<'_> {
+    /// A search that is not `deep` unrolls little more than a walk over the input takes.
+    pub(super) fn search(&mut self, function: usize, deep: bool) -> Search {
+        let mut search = Search::default();
+        let (program, budget): (_, Budget) = (self.summaries.program, self.cx.budget.clone());
+        let mut bound: usize = 0;
+        for shape in shapes(program, function, self.options.length) {
+            let cells: usize = shape.iter().sum();
+            let limit: usize = if deep { self.limit(cells) } else { self.limit(cells).min(cells + 2) };
+            bound = if deep { bound.max(cells + 1).min(limit) } else { limit };
+            let inputs = Inputs { program, budget: &budget, function, shape: &shape };
+            if let Err(halt) = self.search_shape(&mut search, inputs, &mut bound, limit) {
+                (search.doubt, search.abandoned) = (Some(Doubt::Halted { halt, cells }), true);
+            }
+            if search.bug.is_some() || search.abandoned {
+                break;
+            }
+        }
+        search
+    }
+
+    fn search_shape(
+        &mut self,
+        search: &mut Search,
+        inputs: Inputs<'_>,
+        bound: &mut usize,
+        limit: usize,
+    ) -> Result<(), Halt> {
+        let cells: usize = inputs.shape.iter().sum();
+        'deeper: loop {
+            let mode = Mode { bound: *bound, repeats: *bound == limit, ..Mode::default() };
+            let encoded: Encoded<'_> = self.encode(inputs.function, Some(inputs.shape), mode)?;
+            search.admitted = search.admitted
+                || match encoded.encoding.precondition {
+                    None | Some(Term::TRUE) => true,
+                    Some(Term::FALSE) => false,
+                    Some(formula) => !matches!(self.ask(&encoded, None, formula)?, Reply::Holds),
+                };
+            for &(check, fails) in &encoded.encoding.failures {
+                match self.examine(inputs, &encoded, check, fails)? {
+                    Finding::Holds => {}
+                    Finding::Bug(scalars) => {
+                        search.bug = Some(interpret::trace(inputs.program, &inputs.state(&inputs.simplify(scalars))));
+                        return Ok(());
+                    }
+                    Finding::Open(Some(reason @ (Reason::Stopped(_) | Reason::Failed(_))), _) => {
+                        // Longer inputs would fare no better.
+                        search.doubt = Some(Doubt::Unknown { check, cells, reason: Some(reason) });
+                        search.abandoned = true;
+                        return Ok(());
+                    }
+                    Finding::Open(_, iterations) if check.kind == CheckKind::Unrolling && *bound < limit => {
+                        *bound = (2 * *bound).max(iterations).min(limit);
+                        continue 'deeper;
+                    }
+                    Finding::Open(None, _) if check.kind == CheckKind::Unrolling => {
+                        search.doubt.get_or_insert(Doubt::Unrolling { check, limit });
+                    }
+                    Finding::Open(reason, _) => {
+                        search.doubt.get_or_insert(Doubt::Unknown { check, cells, reason });
+                    }
+                }
+            }
+            return Ok(());
+        }
+    }
+
+    /// Only a run of the interpreter makes a bug.
+    fn examine(
+        &mut self,
+        inputs: Inputs<'_>,
+        encoded: &Encoded<'_>,
+        check: Check,
+        fails: Term,
+    ) -> Result<Finding, Halt> {
+        let mut finding: Finding = replay(inputs, self.ask(encoded, Some(check), fails)?);
+        if let Finding::Open(None, iterations) = finding
+            && encoded.encoding.approximate
+            && (check.kind != CheckKind::Unrolling || iterations == 0)
+        {
+            finding = replay(inputs, self.ask_exactly(encoded, check)?);
+        }
+        if let Finding::Open(reason, _) = &finding
+            && (reason.is_some() || check.kind != CheckKind::Unrolling)
+        {
+            self.cx.budget.poll()?;
+            finding = inputs.sample(self.cx.seed).map_or(finding, Finding::Bug);
+        }
+        Ok(finding)
+    }
+}
+
+fn replay(inputs: Inputs<'_>, reply: Reply) -> Finding {
+    let Reply::Open { scalars, reason } = reply else { return Finding::Holds };
+    let Some(scalars) = scalars else { return Finding::Open(reason, 0) };
+    match inputs.run(&scalars) {
+        Run { end: End::Failed(..), .. } => Finding::Bug(scalars),
+        Run { iterations, .. } => Finding::Open(reason, iterations),
+    }
+}
