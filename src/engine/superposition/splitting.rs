@@ -116,20 +116,37 @@ impl Prover {
         if !self.assumptions[chosen].holds {
             self.assume_component(chosen, ticket);
         }
+        if self.strategy.splitting == Splitting::Last {
+            parts.iter().for_each(|part| self.exclude(part.literals[0], ticket));
+        }
     }
 
-    /// A component that holds already, or else one that the model allows. An equation between constants comes last,
-    /// since it has the most consequences.
+    /// Assumes the negation of a literal on constants that the model makes false. It is cut from the other clauses
+    /// then, which keeps their splits from visiting the same case under other names.
+    fn exclude(&mut self, literal: Literal, asker: Ticket) {
+        if let Some(opposite) = self.opposite(literal).filter(|_| literal.size(&self.bank) == 2)
+            && !self.assumptions[opposite].holds
+            && self.assumptions[opposite].lit.is_some_and(|lit| self.splitter.sat.is_true(lit))
+        {
+            self.assume_component(opposite, asker);
+        }
+    }
+
+    fn opposite(&self, literal: Literal) -> Option<Assumption> {
+        self.splitter.of_ground_atom.get(&literal.atom()).map(|both| both[usize::from(!literal.positive)])
+    }
+
+    /// A component that holds already, or else one that the model allows. An equation between constants comes first,
+    /// since it leaves the fewest cases.
     fn choose(&self, parts: &[Part]) -> Option<Assumption> {
         let rating = |part: &&Part| -> Option<(bool, bool, bool)> {
             let entry = &self.assumptions[part.assumption];
             let first: Literal = part.literals[0];
-            let opposite =
-                self.splitter.of_ground_atom.get(&first.atom()).map(|both| both[usize::from(!first.positive)]);
+            let opposite: Option<Assumption> = self.opposite(first);
             let value: Option<bool> = self.splitter.sat.value(entry.lit?);
             let is_excluded: bool = value == Some(false) || opposite.is_some_and(|other| self.assumptions[other].holds);
             let merges: bool = first.positive && first.size(&self.bank) == 2 && first.right != Node::TRUE;
-            (!is_excluded).then_some((!entry.holds, value.is_none(), merges))
+            (!is_excluded).then_some((!entry.holds, value.is_none(), !merges))
         };
         parts.iter().filter(|part| rating(part).is_some()).min_by_key(rating).map(|part| part.assumption)
     }
