@@ -12,6 +12,9 @@ use crate::kernel::{Checker, Form};
 use crate::logic::{Args, Map, Op, Term};
 use smallvec::SmallVec;
 
+/// The characters of a clause in a message.
+const MAX_SHOWN: usize = 400;
+
 pub(super) type Steps = SmallVec<[Step; 4]>;
 
 pub(super) struct Elaborator<'a> {
@@ -155,7 +158,7 @@ impl Elaborator<'_> {
         let show = |step: Step| -> String {
             let literals: Vec<String> =
                 self.clause(step).iter().take(12).map(|&literal| self.cx.terms.show(literal)).collect();
-            format!("[{}]", literals.join(", "))
+            format!("[{:.MAX_SHOWN$}]", literals.join(", "))
         };
         let inference: &Inference = self.cx.proof.inference(step);
         let rule: String = format!("{:?}", inference.rule).chars().take_while(char::is_ascii_alphabetic).collect();
