@@ -1,6 +1,7 @@
 //! The commands. Nothing else prints.
 
 mod answer;
+mod check;
 mod check_proof;
 mod collect;
 mod convert;
@@ -56,6 +57,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a batch, each file against the answer it expects
+    Check(check::Args),
     /// Compare splitting depths and heights
     Sweep(sweep::Args),
     /// Write a problem of a benchmark family
@@ -97,6 +100,7 @@ pub fn main() -> ExitCode {
 fn dispatch(command: &Command, flags: &Flags) -> Outcome {
     let mut text: Vec<u8> = vec![];
     match command {
+        Command::Check(args) => return check::run(args, flags),
         Command::Sweep(args) => return sweep::run(args, flags),
         Command::Generate(args) => return generate::run(args, flags),
         Command::Convert(args) => return convert::run(args, flags),

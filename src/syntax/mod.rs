@@ -1,6 +1,7 @@
 //! Source text and its errors; reading and writing the native syntax, SMT-LIB and TPTP.
 
 mod error;
+pub(crate) mod expectation;
 mod native;
 mod sexp;
 pub(crate) mod smtlib;
@@ -11,6 +12,7 @@ pub(crate) mod write;
 
 pub(crate) use error::ReadError;
 pub(crate) use source::{Source, language_of_extension};
+pub(crate) use tptp::included;
 pub(crate) use write::{status_line, write};
 
 use crate::logic::{Budget, Language, Problem, Term, Terms};

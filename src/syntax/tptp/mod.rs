@@ -64,6 +64,39 @@ fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
+/// Looks beside the file that includes, then beside the problem, then under `$TPTP`.
+fn find_included(name: &str, source: &Source, problem: Option<&PathBuf>) -> Option<PathBuf> {
+    let beside = [source.path.as_ref(), problem].map(|path| path?.parent().map(PathBuf::from));
+    (beside.into_iter().flatten().chain(std::env::var_os("TPTP").map(PathBuf::from)))
+        .chain(source.path.is_none().then(PathBuf::new))
+        .map(|folder| folder.join(name))
+        .find(|path| path.exists())
+}
+
+/// The files that a problem includes, directly or not, as far as they can be read.
+pub(crate) fn included(problem: &Source) -> Vec<Source> {
+    let mut found: Vec<Source> = vec![];
+    let mut seen: Set<PathBuf> = Set::default();
+    let mut next: Option<&Source> = problem.language().is_ok_and(|it| it == Language::Tptp).then_some(problem);
+    let mut visited: usize = 0;
+    while let Some(source) = next {
+        let (mut statement, mut paths): (Statement, Vec<PathBuf>) = Default::default();
+        while statement.advance(&source.text).unwrap_or(false) {
+            if source.text[statement.offset..].starts_with("include") {
+                let name = statement.parse(|input| {
+                    Ok(if let TPTPInput::Include(it) = input { inclusion(it).name } else { String::new() })
+                });
+                paths.extend(name.ok().and_then(|name| find_included(&name, source, problem.path.as_ref())));
+            }
+        }
+        found
+            .extend(paths.iter().filter(|path| seen.insert(identity(path))).filter_map(|path| Source::read(path).ok()));
+        next = found.get(visited);
+        visited += 1;
+    }
+    found
+}
+
 impl Reader<'_> {
     fn file(&mut self, source: &Source) -> Result<(), ReadError> {
         let mut statement = Statement::default();
@@ -82,15 +115,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Looks beside the file that includes, then beside the problem, then under `$TPTP`.
     fn include(&mut self, inclusion: Inclusion, source: &Source, offset: usize) -> Result<(), ReadError> {
         let refuse = |cause: String| source.locate(Fault::at(offset, cause));
         let name: String = quote(&inclusion.name);
-        let beside = [source.path.as_ref(), self.reading.first()].map(|path| path?.parent().map(PathBuf::from));
-        let path: PathBuf = (beside.into_iter().flatten().chain(std::env::var_os("TPTP").map(PathBuf::from)))
-            .chain(source.path.is_none().then(PathBuf::new))
-            .map(|folder| folder.join(&inclusion.name))
-            .find(|path| path.exists())
+        let path: PathBuf = find_included(&inclusion.name, source, self.reading.first())
             .ok_or_else(|| refuse(format!("the included file {name} is neither beside this one nor under $TPTP")))?;
         let identity: PathBuf = identity(&path);
         if self.reading.contains(&identity) {

@@ -3,7 +3,7 @@
 use super::names::Names;
 use super::sharing::Inventory;
 use crate::logic::{
-    Assertion, Budget, Contains, Language, Map, Op, Problem, Role, Sort, Stop, Symbol, Term, Terms, deep,
+    Assertion, Budget, Contains, Language, Map, Op, Problem, Role, Set, Sort, Stop, Symbol, Term, Terms, deep,
 };
 
 const MAX_REPEATED_SIZE: usize = 4;
@@ -15,6 +15,8 @@ struct Writer<'a> {
     symbols: Map<Symbol, String>,
     /// The sorts that `as` must state for a variable in an equation, which may bound the size of its sort.
     sorts: Map<Sort, String>,
+    /// The symbols whose result `as` must still state, since such a variable ranges over it.
+    unstated: Set<Symbol>,
     variables: Map<Term, usize>,
     /// The label of each shared term, once it has been written.
     labels: Map<Term, Option<usize>>,
@@ -74,6 +76,13 @@ impl<'a> Writer<'a> {
             let free = inventory.sorts.iter().filter(|sort| !sort.is_numeric());
             sorts.extend(free.map(|&sort| (sort, sort_names.claim_sort(terms, sort))));
         }
+        let equations =
+            inventory.subterms.iter().filter(|&&term| matches!(terms.op(term), Op::Eq | Op::Distinct | Op::Ite));
+        let exposed = equations.flat_map(|&term| terms.args(term)).filter(|&&arg| matches!(terms.op(arg), Op::Var(_)));
+        let bounded: Set<Sort> =
+            exposed.map(|&arg| terms.sort(arg)).filter(|&sort| sort != Sort::BOOL && !sort.is_numeric()).collect();
+        let unstated =
+            inventory.symbols.iter().copied().filter(|&it| bounded.contains(&terms.symbol(it).result)).collect();
         let labels =
             inventory.shared(terms, roots, MAX_REPEATED_SIZE, |_| false).into_iter().map(|term| (term, None)).collect();
         Self {
@@ -82,6 +91,7 @@ impl<'a> Writer<'a> {
             text: String::new(),
             symbols,
             sorts,
+            unstated,
             variables: inventory.variables(terms),
             labels,
             label_count: 0,
@@ -142,6 +152,8 @@ impl<'a> Writer<'a> {
                 Op::App(_) => sort == Sort::BOOL && matches!(terms.op(arg), Op::App(_) | Op::Var(_) | Op::Ite),
                 _ => false,
             };
+            let is_unclear: bool =
+                is_unclear | matches!(terms.op(arg), Op::App(symbol) if self.unstated.remove(&symbol));
             let ascription: Option<String> =
                 self.sorts.get(&sort).filter(|_| is_unclear).map(|name| format!(" {name})"));
             self.text.push_str(if ascription.is_some() { " (as " } else { " " });
