@@ -33,6 +33,11 @@ pub(crate) trait Engine: Send {
     /// unsplit. A refutation names those of them that it used. Successive branches tend to share a prefix.
     fn decide(&mut self, cx: &mut Context, branch: &[Term], effort: Effort) -> Verdict;
 
+    /// What a call of `decide` costs whatever the branch. `--split auto` hands a costly engine fewer, larger branches.
+    fn overhead(&self) -> Effort {
+        Effort(0)
+    }
+
     /// The ground equalities and arithmetic facts derived since the last call, for another engine to use.
     fn consequences(&mut self, _cx: &mut Context) -> Vec<Consequence> {
         vec![]

@@ -27,20 +27,21 @@ pub(crate) trait Theory {
     fn sat(&mut self) -> &mut Sat;
 
     /// Reads the new part of the trail. It may imply literals, add clauses or report a conflict; it is called again
-    /// until it does none of these.
-    fn propagate(&mut self, _cx: &mut Context) {}
+    /// until it does none of these and returns true.
+    fn propagate(&mut self, _cx: &mut Context) -> bool {
+        true
+    }
 
     /// Extends `clause`, which holds a literal that the theory implied, by false literals that are older on the trail.
     fn explain(&mut self, _cx: &mut Context, _clause: &mut Vec<Lit>) -> Step {
         Step::NONE
     }
 
-    fn open_level(&mut self) {}
+    /// The literal is an assumption or a decision.
+    fn open_level(&mut self, _decision: Lit) {}
 
     /// The core has just gone back to its current level.
     fn backtracked(&mut self) {}
-
-    fn restarted(&mut self, _cx: &mut Context) {}
 
     fn decide(&mut self) -> Option<Lit> {
         self.sat().next_decision()
@@ -88,7 +89,7 @@ pub(crate) fn search(theory: &mut impl Theory, cx: &mut Context, assumptions: &[
             return Outcome::Unknown(reason);
         }
         if sat.counters.ticks > last_tick {
-            sat.schedule.paused = true;
+            sat.pause();
             return Outcome::Unknown(Reason::Effort);
         }
         sat.propagate();
@@ -96,8 +97,8 @@ pub(crate) fn search(theory: &mut impl Theory, cx: &mut Context, assumptions: &[
             resolve_conflict(theory, cx, conflict);
             continue;
         }
-        theory.propagate(cx);
-        if !theory.sat().is_quiet() || cx.budget.poll().is_err() || maintain(theory, cx, assumptions.len() as u32) {
+        let at_rest: bool = theory.propagate(cx) && theory.sat().is_quiet();
+        if !at_rest || cx.budget.poll().is_err() || maintain(theory, assumptions.len() as u32) {
             continue;
         }
         if let Some(&assumption) = assumptions.get(theory.sat().level() as usize) {
@@ -111,6 +112,23 @@ pub(crate) fn search(theory: &mut impl Theory, cx: &mut Context, assumptions: &[
         } else if theory.accepts(cx) && cx.budget.poll().is_ok() {
             return Outcome::Sat;
         }
+    }
+}
+
+impl Sat {
+    /// The work done so far, in the units of [`Effort`].
+    pub(crate) fn steps(&self) -> u64 {
+        self.counters.ticks / TICKS_PER_STEP
+    }
+
+    /// Counts work that was done elsewhere.
+    pub(crate) fn charge(&mut self, effort: Effort) {
+        self.counters.ticks += effort.0 * TICKS_PER_STEP;
+    }
+
+    /// Lets the next search under the same assumptions go on from the present assignment.
+    pub(crate) fn pause(&mut self) {
+        self.schedule.paused = true;
     }
 }
 
@@ -139,7 +157,7 @@ fn open_level(theory: &mut impl Theory, decision: Lit) {
     if sat.value(decision).is_none() {
         sat.assign(decision, Cause::Decision);
     }
-    theory.open_level();
+    theory.open_level(decision);
 }
 
 fn backtrack(theory: &mut impl Theory, level: u32) {
@@ -174,7 +192,7 @@ fn resolve_conflict(theory: &mut impl Theory, cx: &mut Context, conflict: Clause
 }
 
 /// Deletes clauses and restarts when these are due; true if it restarted.
-fn maintain(theory: &mut impl Theory, cx: &mut Context, assumed: u32) -> bool {
+fn maintain(theory: &mut impl Theory, assumed: u32) -> bool {
     let sat: &mut Sat = theory.sat();
     let conflicts: u64 = sat.counters.conflicts;
     if conflicts - sat.schedule.last_reduction >= FIRST_REDUCTION + REDUCTION_GROWTH * sat.schedule.reductions {
@@ -188,6 +206,5 @@ fn maintain(theory: &mut impl Theory, cx: &mut Context, assumed: u32) -> bool {
     sat.schedule.last_restart = conflicts;
     sat.counters.restarts += 1;
     rewind(theory, assumed);
-    theory.restarted(cx);
     true
 }

@@ -1,0 +1,99 @@
+//! `auto`: which splitter and which engines get a problem, and with what share of the steps.
+
+use super::portfolio::{self, Entrant};
+use super::{EngineChoice, Settings, metered, pipeline};
+use crate::engine::cdcl::{Cdcl, Tactic};
+use crate::engine::{Effort, Engine, superposition::Superposition};
+use crate::evidence::{Context, Fact, Verdict};
+use crate::logic::{Contains, Problem, Stop, Term};
+use crate::prepare::formula;
+use crate::split::{self, Plan, Split};
+
+/// The steps that saturation gets on the branches of the BDD, before the engines take the whole problem.
+const LIFTED_EFFORT: Effort = Effort(400_000);
+
+/// Makes few instances, each after a complete assignment, but draws on more triggers and on enumeration.
+const THOROUGH: Tactic = Tactic { first_eager: 0, last_eager: 1, enumerate_from: 2, liberal: true };
+
+/// `limit` bounds the steps of all engines together.
+pub(super) fn decide(
+    cx: &mut Context,
+    problem: &Problem,
+    facts: &[Fact],
+    assumptions: &[Term],
+    settings: &Settings,
+    limit: Effort,
+) -> Result<Verdict, Stop> {
+    let mentions = |what: Contains| {
+        facts.iter().map(|fact| &fact.formula).chain(assumptions).any(|&formula| cx.terms.contains(formula, what))
+    };
+    let cdcl = |tactic: Tactic| if assumptions.is_empty() { Cdcl::once(tactic) } else { Cdcl::incremental(tactic) };
+    if !mentions(Contains::QUANTIFIER) {
+        cx.stats.note("engine", "cdcl on the whole formula, since it has no quantifier");
+        let mut engine: Cdcl = cdcl(Tactic::default());
+        engine.assume(cx, facts)?;
+        return Ok(engine.decide(cx, assumptions, limit));
+    }
+    let saturates: bool = settings.engine == EngineChoice::Auto;
+    let is_pure: bool = !mentions(Contains::ARITHMETIC | Contains::OPAQUE);
+    let is_conditional = |fact: &Fact| {
+        cx.terms.contains(fact.formula, Contains::CONDITIONAL) && !cx.terms.contains(fact.formula, Contains::QUANTIFIER)
+    };
+    if saturates
+        && is_pure
+        && settings.split == Split::Auto
+        && facts.iter().any(is_conditional)
+        && let Some(verdict) = lift_and_saturate(cx, facts, assumptions, settings)?
+    {
+        cx.stats.note("engine", "superposition on the branches of the BDD, since the problem has axioms and conditional terms but no arithmetic");
+        return Ok(verdict);
+    }
+
+    let first: Cdcl = cdcl(Tactic::default());
+    let first: Cdcl = if saturates { first.with_partner(Box::new(Superposition::default())) } else { first };
+    let mut entrants: Vec<Entrant<'_>> = vec![
+        Entrant::new("cdcl, instantiating eagerly", 4, Box::new(first), Box::new(|_| Ok(Some(facts.to_vec())))),
+        Entrant::new(
+            "cdcl, instantiating thoroughly",
+            3,
+            Box::new(cdcl(THOROUGH)),
+            Box::new(|_| Ok(Some(facts.to_vec()))),
+        ),
+    ];
+    if saturates {
+        let whole = |cx: &mut Context| formula::prepare_under(cx, facts, assumptions).map(Some);
+        let nearest = |cx: &mut Context| {
+            let rounds: Vec<Vec<usize>> = formula::relevance_rounds(cx, problem)?;
+            let part: Option<Vec<Fact>> = (rounds.len() > 1)
+                .then(|| rounds[(rounds.len() - 1) / 2].iter().map(|&position| facts[position]).collect());
+            part.map(|part| formula::prepare_under(cx, &part, assumptions)).transpose()
+        };
+        let superposition = || pipeline::engine(&EngineChoice::Superposition);
+        entrants.push(Entrant::new("superposition", if is_pure { 12 } else { 2 }, superposition(), Box::new(whole)));
+        entrants.push(
+            Entrant::new(
+                "superposition on the relevant axioms",
+                if is_pure { 2 } else { 1 },
+                superposition(),
+                Box::new(nearest),
+            )
+            .refuting_only(),
+        );
+    }
+    Ok(portfolio::run(cx, entrants, assumptions, settings.jobs, limit))
+}
+
+/// The method of [BDD]. None unless it answers.
+fn lift_and_saturate(
+    cx: &mut Context,
+    facts: &[Fact],
+    assumptions: &[Term],
+    settings: &Settings,
+) -> Result<Option<Verdict>, Stop> {
+    let facts: Vec<Fact> = formula::prepare_under(cx, facts, assumptions)?;
+    let plan = Plan { split: Split::Auto, learn: settings.learn, jobs: settings.jobs };
+    let factory = || pipeline::engine(&EngineChoice::Superposition);
+    let verdict: Option<Verdict> =
+        metered::within(cx, LIFTED_EFFORT, &factory, |cx, engine| split::run(cx, &facts, assumptions, plan, engine));
+    Ok(verdict.filter(|verdict| !matches!(verdict, Verdict::Unknown(..))))
+}
