@@ -1,17 +1,25 @@
-//! A picture of a BDD with its cut marked: a row for each atom, and the nodes where branches end in colour.
+//! A picture of a BDD with its cut marked. Nodes stand in rows by their height, and carry the number of their atom.
 
 use super::plots::{Canvas, Drawn, FONT, GREY, NAVY, ORANGE, printable, svg};
 use crate::logic::{Map, Set, Term, Terms};
 use crate::split::{Outline, Split};
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-/// Lower rows are left out of a picture that would have more nodes.
-const MAX_NODES: usize = 1500;
-const MAX_LABEL: usize = 44;
-const ROW: i32 = 36;
-const TOP: i32 = 110;
-const LEFT: i32 = 380;
+/// The lower rows are left out of a picture that would have more nodes.
+const MAX_NODES: usize = 600;
+const MAX_ATOMS_LISTED: usize = 40;
+const MAX_LABEL: usize = 110;
+
+const ROW: i32 = 56;
+const COLUMN: i32 = 40;
+const RADIUS: i32 = 12;
+const TOP: i32 = 130;
+const LEFT: i32 = 90;
+const LINE: i32 = 18;
+
+type Point = (i32, i32);
 
 /// Where a node stands to the cut.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,38 +34,60 @@ impl Part {
         match self {
             Self::Split => NAVY.filled(),
             Self::Cut => ORANGE.filled(),
-            Self::Unsplit => GREY.mix(0.6).filled(),
+            Self::Unsplit => GREY.filled(),
         }
+    }
+}
+
+struct Layout {
+    rows: Vec<Vec<Term>>,
+    places: Map<Term, Point>,
+    width: i32,
+}
+
+impl Layout {
+    /// Within a row, nodes are ordered by the mean position of their parents, which keeps most edges short.
+    fn of(outline: &Outline) -> Self {
+        let mut rows: Vec<Vec<Term>> = vec![vec![]; outline.height() as usize];
+        for &node in &outline.nodes {
+            rows[(outline.height() - outline.heights[&node]) as usize].push(node);
+        }
+        let mut count: usize = 0;
+        rows.retain(|row| {
+            count += row.len();
+            count <= MAX_NODES
+        });
+        let width: i32 = (rows.iter().map(Vec::len).max().unwrap_or(0) as i32 * COLUMN).max(800);
+        let mut places: Map<Term, Point> = Map::default();
+        let mut parents: Map<Term, Vec<i32>> = Map::default();
+        for (y, row) in (TOP..).step_by(ROW as usize).zip(&mut rows) {
+            row.sort_by_key(|node| parents.get(node).map(|xs| xs.iter().sum::<i32>() / xs.len() as i32));
+            // Rows are shifted in turn, so that an edge that skips some does not run through their nodes.
+            let shift: i32 = (y / ROW % 3 - 1) * (width / row.len() as i32 / 5).min(70);
+            for (rank, &node) in (0..).zip(row.iter()) {
+                let x: i32 = LEFT + shift + (2 * rank + 1) * width / (2 * row.len() as i32);
+                places.insert(node, (x, y));
+                outline.terms.args(node)[1..].iter().for_each(|&child| parents.entry(child).or_default().push(x));
+            }
+        }
+        Self { rows, places, width }
     }
 }
 
 pub(crate) fn bdd(outline: &Outline, name: &str, cut: Split) -> std::io::Result<String> {
     let terms: &Terms = &outline.terms;
-    let mut rows: Vec<Vec<Term>> = rows(terms, outline);
-    let mut drawn: usize = 0;
-    rows.retain(|row| {
-        drawn += row.len();
-        drawn <= MAX_NODES
-    });
-    let widest = rows.iter().map(Vec::len).max().unwrap_or(0) as i32;
-    let width: i32 = (widest * 22).clamp(560, 2400);
-    let bottom: i32 = TOP + ROW * rows.len() as i32;
-    let mut places: Map<Term, (i32, i32)> = Map::default();
-    for (y, row) in (TOP..).step_by(ROW as usize).zip(&rows) {
-        // Alternate rows are shifted, so that an edge that skips a row does not run through its node.
-        let shift: i32 = if y / ROW % 2 == 0 { 12 } else { -12 };
-        let place = |rank: i32| (LEFT + shift + (2 * rank + 1) * width / (2 * row.len() as i32), y);
-        places.extend(row.iter().copied().zip((0..).map(place)));
-    }
-    let shown: usize = places.len();
-    let whole: bool = shown == outline.nodes.len();
-    if whole {
-        places.insert(Term::TRUE, (LEFT + width / 2, bottom));
-    }
+    let Layout { rows, places, width } = Layout::of(outline);
     let parts: Map<Term, Part> = parts(terms, outline, cut);
-    let count: String =
-        if whole { format!("{shown} nodes") } else { format!("top {shown} of {} nodes", outline.nodes.len()) };
-    svg(((LEFT + width + 30) as u32, (bottom + 40) as u32), |canvas| {
+    let mut seen: Set<Term> = Set::default();
+    let atoms: Vec<Term> = rows.iter().flatten().map(|&node| terms.arg(node, 0)).filter(|&a| seen.insert(a)).collect();
+    let numbers: Map<Term, usize> = atoms.iter().copied().zip(1..).collect();
+    let key: Vec<String> = key(outline, &atoms);
+    let count: String = match (places.len(), outline.nodes.len()) {
+        (shown, all) if shown == all => format!("{all} nodes"),
+        (shown, all) => format!("the top {shown} of {all} nodes"),
+    };
+    let bottom: i32 = TOP + ROW * rows.len() as i32;
+    svg(((LEFT + width + 20) as u32, (bottom + LINE * key.len() as i32 + 20) as u32), |canvas| {
         canvas.draw(&Text::new(
             printable(&format!("{name}: the BDD ({count}), cut at {cut}")),
             (12, 12),
@@ -65,76 +95,72 @@ pub(crate) fn bdd(outline: &Outline, name: &str, cut: Split) -> std::io::Result<
         ))?;
         legend(canvas)?;
         for &node in rows.iter().flatten() {
-            for (position, high) in [(1, true), (2, false)] {
-                let Some(&child) = places.get(&terms.arg(node, position)) else { continue };
-                edge(canvas, [places[&node], child], high)?;
+            let (x, y) = places[&node];
+            for (child, high, side) in [(terms.arg(node, 1), true, 1), (terms.arg(node, 2), false, -1)] {
+                if child == Term::TRUE {
+                    edge(canvas, [(x, y), (x + 12 * side, y + 28)], high)?;
+                    terminal(canvas, (x + 12 * side, y + 28))?;
+                }
+                places.get(&child).map_or(Ok(()), |&end| edge(canvas, [(x, y), end], high))?;
             }
         }
+        let centred = (FONT, 15).into_font().color(&WHITE).pos(Pos::new(HPos::Center, VPos::Center));
         for row in &rows {
-            canvas.draw(&Text::new(
-                label(terms, terms.arg(row[0], 0)),
-                (12, places[&row[0]].1 - 6),
-                ("monospace", 16),
-            ))?;
-            row.iter().try_for_each(|node| canvas.draw(&Circle::new(places[node], 6, parts[node].style())))?;
+            let height: String = format!("height {}", outline.heights[&row[0]]);
+            canvas.draw(&Text::new(height, (12, places[&row[0]].1 - 6), (FONT, 16)))?;
+            for node in row {
+                canvas.draw(&Circle::new(places[node], RADIUS, parts[node].style()))?;
+                canvas.draw(&Text::new(numbers[&terms.arg(*node, 0)].to_string(), places[node], &centred))?;
+            }
         }
-        let Some(&(x, y)) = places.get(&Term::TRUE) else { return Ok(()) };
-        canvas.draw(&Rectangle::new([(x - 26, y), (x + 26, y + 24)], BLACK))?;
-        canvas.draw(&Text::new(if outline.root == Term::FALSE { "false" } else { "true" }, (x - 15, y + 6), (FONT, 17)))
+        let mut lines = (bottom..).step_by(LINE as usize).zip(&key);
+        lines.try_for_each(|(y, line)| canvas.draw(&Text::new(line.as_str(), (12, y), ("monospace", 15))))
     })
 }
 
-fn edge(canvas: &Canvas<'_>, ends: [(i32, i32); 2], high: bool) -> Drawn {
-    let style: ShapeStyle = BLACK.mix(0.45).into();
+fn edge(canvas: &Canvas<'_>, ends: [Point; 2], high: bool) -> Drawn {
+    let style: ShapeStyle = BLACK.mix(0.6).into();
     if high {
         canvas.draw(&PathElement::new(ends, style))
     } else {
-        canvas.draw(&DashedPathElement::new(ends, 6, 6, style))
+        canvas.draw(&DashedPathElement::new(ends, 4, 4, style))
     }
+}
+
+fn terminal(canvas: &Canvas<'_>, (x, y): Point) -> Drawn {
+    canvas.draw(&Rectangle::new([(x - 4, y - 4), (x + 4, y + 4)], BLACK.filled()))
 }
 
 fn legend(canvas: &Canvas<'_>) -> Drawn {
-    let kinds = [
-        (18, Part::Split, "split"),
+    let text = |text: &str, at: Point| -> Drawn { canvas.draw(&Text::new(text, at, (FONT, 16))) };
+    let kinds: [(i32, Part, &str); 3] = [
+        (20, Part::Split, "split"),
         (110, Part::Cut, "cut: a branch ends here"),
-        (330, Part::Unsplit, "left to the engine"),
+        (320, Part::Unsplit, "left to the engine"),
     ];
-    for (x, part, text) in kinds {
-        canvas.draw(&Circle::new((x, 54), 6, part.style()))?;
-        canvas.draw(&Text::new(text, (x + 14, 48), (FONT, 16)))?;
+    for (x, part, meaning) in kinds {
+        canvas.draw(&Circle::new((x, 54), 8, part.style()))?;
+        text(meaning, (x + 14, 48))?;
     }
-    for (x, high, text) in [(12, true, "atom true"), (150, false, "atom false (edges to false are left out)")] {
-        edge(canvas, [(x, 78), (x + 30, 78)], high)?;
-        canvas.draw(&Text::new(text, (x + 38, 72), (FONT, 16)))?;
+    for (x, high, meaning) in [(12, true, "atom true"), (150, false, "atom false")] {
+        edge(canvas, [(x, 80), (x + 30, 80)], high)?;
+        text(meaning, (x + 38, 74))?;
     }
-    Ok(())
+    terminal(canvas, (320, 80))?;
+    text("true (edges to false are left out)", (334, 74))
 }
 
-fn label(terms: &Terms, atom: Term) -> String {
-    let text: String = printable(&terms.show(atom));
-    if text.chars().count() <= MAX_LABEL { text } else { text.chars().take(MAX_LABEL - 1).chain(['…']).collect() }
-}
-
-/// The nodes of each atom, with the atoms in an order that every path follows.
-fn rows(terms: &Terms, outline: &Outline) -> Vec<Vec<Term>> {
-    let mut of_atom: Map<Term, Vec<Term>> = Map::default();
-    let mut parents: Map<Term, usize> = Map::default();
-    let children = |node: Term| terms.args(node)[1..].iter().filter(|child| outline.heights.contains_key(child));
-    for &node in &outline.nodes {
-        of_atom.entry(terms.arg(node, 0)).or_default().push(node);
-        children(node).for_each(|&child| *parents.entry(terms.arg(child, 0)).or_default() += 1);
+/// The lines that say which atom has which number.
+fn key(outline: &Outline, atoms: &[Term]) -> Vec<String> {
+    if atoms.is_empty() {
+        return vec![format!("The BDD is the constant {}.", outline.terms.show(outline.root))];
     }
-    let mut rows: Vec<Vec<Term>> = outline.nodes.last().map(|&root| vec![root]).into_iter().collect();
-    let mut done: usize = 0;
-    while let Some(row) = rows.get(done).cloned() {
-        for atom in row.into_iter().flat_map(children).map(|&child| terms.arg(child, 0)) {
-            if *parents.entry(atom).and_modify(|left| *left -= 1).or_default() == 0 {
-                rows.extend(of_atom.remove(&atom));
-            }
-        }
-        done += 1;
-    }
-    rows
+    let line = |(number, &atom): (usize, &Term)| -> String {
+        let text: String = printable(&format!("{number}: {}", outline.terms.show(atom)));
+        if text.chars().count() <= MAX_LABEL { text } else { text.chars().take(MAX_LABEL - 1).chain(['…']).collect() }
+    };
+    let more = (atoms.len() > MAX_ATOMS_LISTED).then(|| format!("and {} more atoms", atoms.len() - MAX_ATOMS_LISTED));
+    (1..).zip(atoms).take(MAX_ATOMS_LISTED).map(line).chain(more).collect()
 }
 
 /// A node that some paths split and others end at counts as cut.

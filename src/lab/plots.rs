@@ -34,10 +34,10 @@ fn milliseconds(time: std::time::Duration) -> f64 {
     (time.as_secs_f64() * 1e3).max(1e-3)
 }
 
-/// Whole decades around the values, with room at the top for the legend.
+/// A range around the values, at least a decade long, with room at the top for the legend.
 fn decades(values: impl Iterator<Item = f64>) -> Range<f64> {
     let (low, high) = values.fold((f64::MAX, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
-    if high == 0.0 { 0.1..10.0 } else { 10_f64.powf(low.log10().floor())..10_f64.powf((high * 3.0).log10().ceil()) }
+    if high == 0.0 { 0.1..10.0 } else { low / 1.5..(high * (high / low).powf(0.35) * 1.5).max(low * 8.0) }
 }
 
 fn tick(value: &f64) -> String {
