@@ -1,5 +1,6 @@
 //! `coppice collect`.
 
+use super::answer::JSON_VERSION;
 use super::emit::how_to_run;
 use super::failure::{note, print};
 use super::{Exit, Flags, Outcome};
@@ -41,7 +42,7 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
         };
         let counterexample = counterexample.map(|branch| json!({ "branch": branch.name, "literals": branch.literals }));
         let report: Value = json!({
-            "answer": answer, "branches": total, "refuted": refuted, "counterexample": counterexample,
+            "version": JSON_VERSION, "answer": answer, "branches": total, "refuted": refuted, "counterexample": counterexample,
             "again": listed(&again), "candidates": listed(&candidates), "other_runs": collection.strays,
         });
         return print(&format!("{report}\n")).map(|()| Exit::Success);

@@ -4,10 +4,12 @@
 pub(crate) mod collect;
 pub(crate) mod drawing;
 pub(crate) mod emit;
+pub(crate) mod families;
 pub(crate) mod manifest;
 pub(crate) mod plots;
 pub(crate) mod sweep;
 pub(crate) mod table;
+mod vocabulary;
 
 use crate::engine::{Engine, cdcl::Cdcl, eprover::Eprover, exchange, superposition::Superposition};
 use crate::evidence::{Context, Fact, Step};
