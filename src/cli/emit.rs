@@ -32,7 +32,9 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let (count, folder) = (manifest.branches.len(), args.out.display().to_string());
     let quoted: String = quote(&folder);
     print(&match count {
-        _ if flags.json => format!("{}\n", serde_json::json!({ "version": JSON_VERSION, "folder": folder, "branches": count })),
+        _ if flags.json => {
+            format!("{}\n", serde_json::json!({ "version": JSON_VERSION, "folder": folder, "branches": count }))
+        }
         0 => format!("0 branches in {folder}: splitting alone closed every case\n  coppice collect {quoted}\n"),
         _ => format!("branches in {folder}: {count}\n{}  coppice collect {quoted}\n", how_to_run(&folder, count)),
     })?;

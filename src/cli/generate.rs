@@ -26,7 +26,8 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let Args { family, invalid, .. } = *args;
     let instance = Instance { family, size: args.size.into(), invalid, seed: flags.seed, language: args.format.into() };
     let problem: Problem = instance.generate(&mut cx).map_err(|stop| Reason::from(stop).to_string())?;
-    let text: String = syntax::write(&mut cx.terms, &problem, instance.language, &cx.budget).map_err(ReadError::from)?;
+    let text: String =
+        syntax::write(&mut cx.terms, &problem, instance.language, &cx.budget).map_err(ReadError::from)?;
     print(syntax::status_line(&problem, instance.language, invalid))?;
     print(&text)?;
     Ok(Exit::Success)

@@ -13,6 +13,7 @@ mod lift;
 mod order;
 mod parallel;
 mod parts;
+mod reads;
 mod rewrite;
 mod sat;
 mod shapes;
@@ -51,8 +52,11 @@ const READ_OVER_WRITE: Switch = Switch {
     default: true,
     help: "lift a read of a write as an ite, and a selector of a constructor as its field",
 };
-const SPLIT_UNIT_READS: Switch =
-    Switch { name: "split-unit-reads", default: false, help: "split on the reads of writes in unit facts too" };
+const SPLIT_UNIT_READS: Switch = Switch {
+    name: "split-unit-reads",
+    default: true,
+    help: "split a hard branch on the indices that its unit facts read and write",
+};
 
 pub(crate) const SWITCHES: &[Switch] = &[
     INCREMENTAL_LIFTING,
@@ -116,7 +120,7 @@ fn decide(
     plan: Plan,
     engine: Factory<'_>,
 ) -> Result<Verdict, Stop> {
-    let found = if plan.split == Split::None { None } else { Parts::of(cx, facts, assumptions)? };
+    let found = if plan.split == Split::None { None } else { Parts::of(cx, facts, assumptions, plan.split)? };
     let Some((parts, rewriter)) = found else {
         cx.stats.note("split", "none");
         cx.stats.add("branches", 1);
@@ -141,7 +145,7 @@ fn decide(
             Ok(engine) => Judge::new(engine, assumptions, &parts.definitions),
             Err(stop) => return Share::Final(stop.into()),
         };
-        let walk = Walk::new(cx, plan, judge, diagrams.clone(), hidden.clone());
+        let walk = Walk::new(cx, plan, judge, diagrams.clone(), hidden.clone(), parts.reads.as_ref());
         let mut walk: Walk<'_> = if jobs > 1 { walk.sharing(&claims) } else { walk };
         let outcome: Outcome = walk.refute(cx, root);
         walk.judge.sum_up(outcome)
@@ -162,7 +166,7 @@ impl Outline {
     /// Takes a context of its own, so that the terms of the diagram do not speed up a later run.
     pub(crate) fn of(mut cx: Context, facts: &[Fact]) -> Result<Self, Stop> {
         let mut outline = Self { terms: Terms::default(), root: Term::TRUE, nodes: vec![], heights: Map::default() };
-        if let Some((parts, rewriter)) = Parts::of(&mut cx, facts, &[])?
+        if let Some((parts, rewriter)) = Parts::of(&mut cx, facts, &[], Split::Max)?
             && let Some(Lifted { diagrams, root, .. }) = Lifted::of(&mut cx, &parts, rewriter, Split::Max)?
         {
             outline.root = root.formula;

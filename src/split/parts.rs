@@ -1,9 +1,10 @@
 //! Sorting the facts into those that hold in every branch and those that are split.
 
 use super::definitions::Definitions;
+use super::reads::Reads;
 use super::rewrite::{Reasons, Rewriter};
-use super::{SPLIT_UNIT_READS, UNIT_EQUALITIES};
-use crate::evidence::{Context, Fact, Rule, Step};
+use super::{DISTINCT_CONSTANTS, PATH_EQUALITIES, READ_OVER_WRITE, SPLIT_UNIT_READS, Split, UNIT_EQUALITIES};
+use crate::evidence::{Context, Fact, Rule, Step, Switch};
 use crate::logic::{Contains, Op, Set, Stop, Term, Terms};
 
 #[derive(Default)]
@@ -14,29 +15,36 @@ pub(super) struct Parts {
     pub(super) to_split: Vec<Fact>,
     /// Equations that were substituted away. Only a model needs them back.
     pub(super) definitions: Vec<Term>,
+    /// The reads of writes in the units, if a hard branch may be split on them.
+    pub(super) reads: Option<Reads>,
 }
 
 impl Parts {
     /// `None` if there is nothing to split.
-    pub(super) fn of(cx: &mut Context, facts: &[Fact], assumptions: &[Term]) -> Result<Option<(Self, Rewriter)>, Stop> {
-        let (quantified, ground): (Vec<Fact>, Vec<Fact>) =
+    pub(super) fn of(
+        cx: &mut Context,
+        facts: &[Fact],
+        assumptions: &[Term],
+        split: Split,
+    ) -> Result<Option<(Self, Rewriter)>, Stop> {
+        let (quantified, mut ground): (Vec<Fact>, Vec<Fact>) =
             conjuncts(cx, facts)?.into_iter().partition(|fact| cx.terms.contains(fact.formula, Contains::QUANTIFIER));
-        let reads_too: bool = cx.switches.on(SPLIT_UNIT_READS);
-        if !reads_too && ground.iter().all(|fact| is_unit(&cx.terms, fact.formula)) {
-            return Ok(None);
-        }
+        let only_units: bool = ground.iter().all(|fact| is_unit(&cx.terms, fact.formula));
         let mut rewriter = Rewriter::new(cx, &quantified);
         let mut parts = Self { quantified, ..Self::default() };
-        let mut ground: Vec<Fact> = ground;
-        if cx.switches.on(UNIT_EQUALITIES) {
+        if cx.switches.on(UNIT_EQUALITIES) && !only_units {
             let kept: Vec<Term> =
                 parts.quantified.iter().map(|fact| fact.formula).chain(assumptions.to_vec()).collect();
             (ground, parts.definitions) = Definitions::eliminate(cx, &rewriter, &ground, &kept)?;
         }
-        let reading: Set<Term> =
-            if reads_too { reads_of_writes(&cx.terms, &rewriter, &ground) } else { Set::default() };
-        (parts.units, parts.to_split) =
-            ground.into_iter().partition(|fact| is_unit(&cx.terms, fact.formula) && !reading.contains(&fact.formula));
+        (parts.units, parts.to_split) = ground.into_iter().partition(|fact| is_unit(&cx.terms, fact.formula));
+        let needed: [Switch; 4] = [SPLIT_UNIT_READS, READ_OVER_WRITE, PATH_EQUALITIES, DISTINCT_CONSTANTS];
+        if matches!(split, Split::Auto | Split::Max) && needed.iter().all(|&on| cx.switches.on(on)) && !cx.proof.on() {
+            parts.reads = Reads::of(cx, &rewriter.shapes, &mut parts.units);
+        }
+        if only_units && parts.reads.is_none() {
+            return Ok(None);
+        }
         parts.teach(cx, &mut rewriter)?;
         Ok(Some((parts, rewriter)))
     }
@@ -61,21 +69,6 @@ impl Parts {
 
 fn is_unit(terms: &Terms, formula: Term) -> bool {
     !terms.is_connective(terms.atom_of(formula).0) && !terms.contains(formula, Contains::CONDITIONAL)
-}
-
-/// The subterms of the facts in which a write is read.
-fn reads_of_writes(terms: &Terms, rewriter: &Rewriter, facts: &[Fact]) -> Set<Term> {
-    let formulas: Vec<Term> = facts.iter().map(|fact| fact.formula).collect();
-    let mut found: Set<Term> = Set::default();
-    for term in terms.post_order(&formulas, |_| true) {
-        let shape = rewriter.shapes.reading(terms, term);
-        if shape.is_some_and(|shape| shape.as_write(terms, terms.arg(term, shape.array)).is_some())
-            || terms.args(term).iter().any(|arg| found.contains(arg))
-        {
-            found.insert(term);
-        }
-    }
-    found
 }
 
 /// The facts with their outermost conjunctions taken apart, each once.

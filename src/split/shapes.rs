@@ -125,6 +125,10 @@ impl Shapes {
         }
     }
 
+    pub(super) fn is_write(&self, terms: &Terms, term: Term) -> bool {
+        terms.op(term) == Op::Store || self.arrays.values().any(|arrays| arrays.shape.write == terms.op(term))
+    }
+
     /// The heads of the terms that a projection takes apart.
     pub(super) fn constructors(&self, terms: &Terms) -> Vec<Op> {
         let parts = self.projections.values().flatten().flat_map(|projection| terms.args(projection.pattern));

@@ -8,6 +8,7 @@ use super::hide::Hidden;
 use super::judge::{Judge, Outcome};
 use super::lemmas::{Conflict, Lemmas};
 use super::parallel::Claims;
+use super::reads::{Reading, Reads};
 use super::rewrite::{Reasons, Rewriter};
 use super::{PATH_EQUALITIES, Plan, Split};
 use crate::engine::Effort;
@@ -25,6 +26,9 @@ pub(super) struct Walk<'a> {
     pub(super) judge: Judge<'a>,
     diagrams: Diagrams,
     hidden: Hidden,
+    reads: Option<&'a Reads>,
+    /// Whether branches are split on their reads at once: under `max`, and after one that proved hard.
+    hard: bool,
     /// The hidden constants that are open on this path.
     opened: Vec<Term>,
     /// For a set of hidden constants, the diagram of their equations.
@@ -39,7 +43,14 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(cx: &Context, plan: Plan, judge: Judge<'a>, diagrams: Diagrams, hidden: Hidden) -> Self {
+    pub(super) fn new(
+        cx: &Context,
+        plan: Plan,
+        judge: Judge<'a>,
+        diagrams: Diagrams,
+        hidden: Hidden,
+        reads: Option<&'a Reads>,
+    ) -> Self {
         let simplify: bool = cx.switches.on(PATH_EQUALITIES) && !cx.proof.on();
         Self {
             plan,
@@ -47,6 +58,8 @@ impl<'a> Walk<'a> {
             rewriter: simplify.then(|| diagrams.rewriter.clone()),
             diagrams,
             hidden,
+            reads,
+            hard: plan.split == Split::Max,
             opened: vec![],
             stages: Map::default(),
             path: vec![],
@@ -113,20 +126,32 @@ impl<'a> Walk<'a> {
         }
         let mut sides: [(Term, Term); 2] = [(atom, high), (cx.terms.not(atom), low)];
         sides.sort_by(|a, b| self.diagrams.figures(a.1).paths.total_cmp(&self.diagrams.figures(b.1).paths));
+        self.both_cases(cx, sides.map(|side| side.0), |walk, cx, side| {
+            walk.descend(cx, node, sides[side].0, sides[side].1)
+        })
+    }
+
+    /// Closes the cases of a literal and of its negation, and resolves their conflicts.
+    fn both_cases(
+        &mut self,
+        cx: &mut Context,
+        literals: [Term; 2],
+        case: impl Fn(&mut Self, &mut Context, usize) -> Outcome,
+    ) -> Outcome {
         let mut closed: Vec<Conflict> = vec![];
-        for (literal, child) in sides {
-            let Some(conflict) = self.descend(cx, node, literal, child)? else { continue };
-            if self.plan.learn && !conflict.formulas.contains(&literal) {
+        for (side, literal) in literals.iter().enumerate() {
+            let Some(conflict) = case(self, cx, side)? else { continue };
+            if self.plan.learn && !conflict.formulas.contains(literal) {
                 return Ok(Some(conflict));
             }
             closed.push(conflict);
         }
         let Ok([first, second]) = <[Conflict; 2]>::try_from(closed) else { return Ok(None) };
-        if !second.formulas.contains(&sides[1].0) {
+        if !second.formulas.contains(&literals[1]) {
             return Ok(Some(second));
         }
-        let others: Vec<Term> = second.formulas.into_iter().filter(|&formula| formula != sides[1].0).collect();
-        Ok(Some(resolve(cx, first, sides[0].0, &others, second.step)))
+        let others: Vec<Term> = second.formulas.into_iter().filter(|&formula| formula != literals[1]).collect();
+        Ok(Some(resolve(cx, first, literals[0], &others, second.step)))
     }
 
     /// Takes one edge, and states the conflict behind it in terms of the node and the literal.
@@ -165,9 +190,12 @@ impl<'a> Walk<'a> {
         original: Term,
         reasons: Reasons,
     ) -> Conflict {
-        let on_path = self.path.iter().enumerate().filter(|entry| reasons.includes(entry.0)).map(|entry| *entry.1);
-        let grounds: Vec<Term> = on_path.chain([original]).collect();
+        let grounds: Vec<Term> = self.literals_of(reasons).chain([original]).collect();
         if formula == original { conflict } else { resolve(cx, conflict, formula, &grounds, Step::NONE) }
+    }
+
+    fn literals_of(&self, reasons: Reasons) -> impl Iterator<Item = Term> {
+        self.path.iter().enumerate().filter(move |entry| reasons.includes(entry.0)).map(|entry| *entry.1)
     }
 
     /// Runs `then` with one more formula on the path.
@@ -210,30 +238,66 @@ impl<'a> Walk<'a> {
         let mut closed: Vec<Term> = self.hidden.constants_in(&cx.terms, &branch);
         closed.retain(|constant| !self.opened.contains(constant));
         let divisible: bool = self.plan.split == Split::Auto && self.diagrams.node(rest).is_some();
-        let effort: Effort = if divisible || !closed.is_empty() { PATIENCE } else { Effort::UNLIMITED };
-        let mut verdict: Verdict = self.judge.decide(cx, &branch, effort);
-        let outcome: Option<Conflict> = match &mut verdict {
-            Verdict::Unknown(Reason::Effort, _) if divisible => {
+        let reads: Option<&Reads> = self.reads.filter(|_| closed.is_empty());
+        let verdict: Verdict = match (divisible || !closed.is_empty(), reads) {
+            (false, None) => self.judge.decide(cx, &branch, Effort::UNLIMITED),
+            (false, Some(_)) if self.hard => Verdict::Unknown(Reason::Effort, None),
+            _ => self.judge.decide(cx, &branch, PATIENCE),
+        };
+        let outcome: Option<Conflict> = match (&verdict, reads) {
+            (Verdict::Unknown(Reason::Effort, _), _) if divisible => {
                 cx.stats.add("hard branches split further", 1);
                 return self.split(cx, rest);
             }
-            Verdict::Satisfiable(_) | Verdict::Unknown(Reason::Effort | Reason::Incomplete(_), _)
+            (Verdict::Unknown(Reason::Effort, _), Some(reads)) => {
+                self.hard = true;
+                self.with(cx, simplified, |walk, cx| walk.split_on_reads(cx, reads))?
+            }
+            (Verdict::Satisfiable(_) | Verdict::Unknown(Reason::Effort | Reason::Incomplete(_), _), _)
                 if !closed.is_empty() =>
             {
                 self.with(cx, simplified, |walk, cx| walk.open(cx, closed))?
             }
-            _ => {
-                self.hidden.reveal(&mut cx.terms, &mut verdict);
-                self.judge.accept(cx, &branch, verdict)?
-            }
+            _ => self.accept(cx, &branch, verdict)?,
         };
-        let conflict: Option<Conflict> = outcome.map(|conflict| self.restate(cx, conflict, simplified, rest, reasons));
-        if let Some(conflict) = conflict.as_ref().filter(|conflict| !conflict.formulas.contains(&rest))
+        Ok(outcome.map(|conflict| self.restate(cx, conflict, simplified, rest, reasons)))
+    }
+
+    /// Takes the engine's last word on a branch, and learns a conflict set that lies on the path.
+    fn accept(&mut self, cx: &mut Context, branch: &[Term], mut verdict: Verdict) -> Outcome {
+        self.hidden.reveal(&mut cx.terms, &mut verdict);
+        let conflict: Option<Conflict> = self.judge.accept(cx, branch, verdict)?;
+        if let Some(conflict) = &conflict
+            && conflict.formulas.iter().all(|&formula| self.on_path.contains(&formula) || self.judge.assumes(formula))
             && let Some(&last) = self.path.iter().rfind(|literal| conflict.formulas.contains(literal))
         {
             self.learn(conflict, last);
         }
         Ok(conflict)
+    }
+
+    fn split_on_reads(&mut self, cx: &mut Context, reads: &Reads) -> Outcome {
+        let reading: Reading = match &mut self.rewriter {
+            Some(rewriter) => reads.evaluate(cx, rewriter, &self.on_path)?,
+            None => Reading::Settled,
+        };
+        match reading {
+            Reading::False(reasons) => {
+                Ok(Some(Conflict { formulas: self.literals_of(reasons).collect(), step: Step::NONE }))
+            }
+            Reading::Needs(equation) => {
+                cx.stats.add("splits on indices", 1);
+                let literals: [Term; 2] = [cx.terms.not(equation), equation];
+                self.both_cases(cx, literals, |walk, cx, side| {
+                    deep(|| walk.with(cx, literals[side], |walk, cx| walk.split_on_reads(cx, reads)))
+                })
+            }
+            Reading::Settled => {
+                let branch: Vec<Term> = self.path.clone();
+                let verdict: Verdict = self.judge.decide(cx, &branch, Effort::UNLIMITED);
+                self.accept(cx, &branch, verdict)
+            }
+        }
     }
 
     /// Goes on from this branch with the diagram of what the constants hide.
