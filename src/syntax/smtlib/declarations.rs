@@ -16,7 +16,7 @@ fn declared_twice(name: Sexp<'_>) -> Fault {
 
 impl<'a> Elaborator<'a> {
     pub(super) fn declare_family(&mut self, name: Sexp<'a>, arity: usize, shape: Shape) -> Parsed<()> {
-        if self.scope.entry(name.symbol()?).family.is_some() || name.word() == "Bool" {
+        if self.scope.has_rival_family(name.symbol()?) || name.word() == "Bool" {
             return Err(declared_twice(name));
         }
         let family: Family = self.scope.sorts.add(name.word(), arity, shape);
@@ -44,7 +44,7 @@ impl<'a> Elaborator<'a> {
             }
             Meaning::Selector(..) => false,
         };
-        if self.scope.meanings(name.symbol()?).any(clashes) || matches!(name.text(), "true" | "false") {
+        if self.scope.rivals(name.symbol()?).any(clashes) || matches!(name.text(), "true" | "false") {
             return Err(declared_twice(name));
         }
         self.scope.define(name.symbol()?, meaning);

@@ -133,12 +133,12 @@ impl Reader {
     /// The functions and constants in scope, in the order of their declaration.
     pub(crate) fn declared(&self) -> Vec<Symbol> {
         let symbol = |meaning: &Meaning| if let Meaning::Declared(symbol, _) = *meaning { Some(symbol) } else { None };
-        self.scope.globals.iter().filter_map(|global| symbol(&global.meaning)).collect()
+        self.scope.visible().filter_map(|global| symbol(&global.meaning)).collect()
     }
 
     /// The `:named` terms in scope.
     pub(crate) fn named(&self) -> impl Iterator<Item = (&str, Term)> {
-        self.scope.globals.iter().filter_map(|global| match global.meaning {
+        self.scope.visible().filter_map(|global| match global.meaning {
             Meaning::Named(term) => Some((self.forest.spelling(global.name), term)),
             _ => None,
         })
@@ -328,13 +328,13 @@ impl<'a> Elaborator<'a> {
                 (*stack, self.scope.real_numerals) = (Stack::default(), false);
                 (Command::Reset, Some(Mark::default()))
             }
-            _ => {
-                stack.levels.clear();
-                (Command::ResetAssertions, Some(Mark::default()))
-            }
+            _ => (Command::ResetAssertions, stack.levels.drain(..).next()),
         };
         if let Some(mark) = mark.filter(|_| !stack.global_declarations) {
             self.scope.rewind(mark);
+        }
+        if matches!(command, Command::ResetAssertions) && !stack.global_declarations {
+            self.scope.make_stale();
         }
         Ok(command)
     }

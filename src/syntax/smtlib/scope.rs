@@ -50,8 +50,12 @@ pub(super) struct Mark {
 pub(super) struct Scope {
     /// By name.
     entries: Vec<Entry>,
-    pub(super) globals: Vec<Global>,
-    family_names: Vec<Name>,
+    globals: Vec<Global>,
+    /// Each declared name of a sort, with the stale family that it hides.
+    family_names: Vec<(Name, Option<Family>)>,
+    /// What was declared before `reset-assertions` may still be used, as clients of z3 expect, and may be declared
+    /// again, as the standard says. These count the globals and the families at that point.
+    stale: (usize, usize),
     /// Each bound name, with the term that it stood for before.
     locals: Vec<(Name, Option<Term>)>,
     /// The number of variables in scope.
@@ -90,8 +94,29 @@ impl Scope {
     }
 
     pub(super) fn define_family(&mut self, name: Name, family: Family) {
-        self.entries[name.index()].family = Some(family);
-        self.family_names.push(name);
+        self.family_names.push((name, self.entries[name.index()].family.replace(family)));
+    }
+
+    /// The meanings that a new declaration of this name must not repeat.
+    pub(super) fn rivals(&self, name: Name) -> impl Iterator<Item = &Meaning> {
+        let global = |position: Option<u32>| Some(&self.globals[position.filter(|&it| it as usize >= self.stale.0)? as usize]);
+        std::iter::successors(global(self.entry(name).global), move |later| global(later.overloads)).map(|global| &global.meaning)
+    }
+
+    pub(super) fn has_rival_family(&self, name: Name) -> bool {
+        self.entry(name).family.is_some_and(|family| family.index() >= self.stale.1)
+    }
+
+    pub(super) fn make_stale(&mut self) {
+        self.stale = (self.globals.len(), self.sorts.families.len());
+    }
+
+    /// In the order of their declaration, without the stale ones that were declared again.
+    pub(super) fn visible(&self) -> impl Iterator<Item = &Global> {
+        let is_visible = |&(position, global): &(usize, &Global)| {
+            position >= self.stale.0 || self.entry(global.name).global == Some(position as u32)
+        };
+        self.globals.iter().enumerate().filter(is_visible).map(|(_, global)| global)
     }
 
     pub(super) fn bind(&mut self, name: Name, term: Term) {
@@ -119,9 +144,10 @@ impl Scope {
         for global in self.globals.drain(mark.globals.min(self.globals.len())..).rev() {
             self.entries[global.name.index()].global = global.overloads;
         }
-        for name in self.family_names.drain(mark.families.min(self.family_names.len())..) {
-            self.entries[name.index()].family = None;
+        for (name, hidden) in self.family_names.drain(mark.families.min(self.family_names.len())..).rev() {
+            self.entries[name.index()].family = hidden;
         }
+        self.stale.0 = self.stale.0.min(self.globals.len());
     }
 
     pub(super) fn numeral_sort(&self) -> Sort {
