@@ -14,7 +14,6 @@ pub(super) type Nodes = SmallVec<[Node; 6]>;
 
 impl Node {
     pub(super) const TRUE: Self = Self(0);
-    pub(super) const FALSE: Self = Self(1);
 }
 
 /// Marks a head that is a variable's index.
@@ -23,7 +22,7 @@ const VARIABLE: u32 = 1 << 31;
 /// How the strategy rates a functor.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rating {
-    /// Its place in the precedence. Only values have rank 0.
+    /// Its place in the precedence. Values are below all others.
     pub(super) rank: u64,
     /// For the Knuth-Bendix ordering, in which a variable weighs 1.
     pub(super) weight: u32,
@@ -36,7 +35,25 @@ pub(super) struct Signature {
     pub(super) op: Op,
     sort: Sort,
     pub(super) arity: u32,
+    is_value: bool,
     pub(super) rating: Rating,
+}
+
+/// How large terms are, in the two measures by which clauses are chosen.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
+    pub(super) size: u32,
+    pub(super) cost: u32,
+}
+
+impl std::iter::Sum for Extent {
+    #[inline]
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |sum, part| Self {
+            size: sum.size.saturating_add(part.size),
+            cost: sum.cost.saturating_add(part.cost),
+        })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -119,7 +136,7 @@ impl Bank {
     /// A value differs from every other one, and is smaller than every term that is none.
     #[inline]
     pub(super) fn is_value(&self, node: Node) -> bool {
-        self.functor(node).is_some_and(|functor| self.signature(functor).rating.rank == 0)
+        self.functor(node).is_some_and(|functor| self.signature(functor).is_value)
     }
 
     #[inline]
@@ -145,8 +162,8 @@ impl Bank {
     }
 
     #[inline]
-    pub(super) fn cost(&self, node: Node) -> u32 {
-        self.cells[node.index()].cost
+    pub(super) fn extent(&self, node: Node) -> Extent {
+        Extent { size: self.size(node), cost: self.cells[node.index()].cost }
     }
 
     /// Terms whose masks share no bit share no variable.
@@ -194,7 +211,7 @@ impl Bank {
         let mix = |hash: u64, arg: &Node| (hash.rotate_left(26) ^ u64::from(arg.0)).wrapping_mul(MULTIPLIER);
         let hash = (args.iter().fold(u64::from(functor.0 + 1).wrapping_mul(MULTIPLIER), mix) >> 32) as u32;
         let same = |&(node, other): &(Node, u32)| -> bool {
-            other == hash && self.cells[node.index()].head == functor.0 && self.args(node).iter().eq(args)
+            other == hash && self.cells[node.index()].head == functor.0 && self.args(node) == args
         };
         if let Some(&(node, _)) = self.table.find(spread(hash), same) {
             return node;
@@ -256,7 +273,7 @@ impl Bank {
         let nodes: Nodes = args.iter().map(|&arg| self.import(terms, arg, variables, rate)).collect();
         let key = (op, sort, args.first().map(|&arg| terms.sort(arg)), args.len());
         let functor: Functor = *self.functor_of.entry(key).or_insert_with(|| {
-            self.functors.push(Signature { op, sort, arity: args.len() as u32, rating: rate(term) });
+            self.functors.push(Signature { op, sort, arity: args.len() as u32, is_value: terms.is_value(term), rating: rate(term) });
             Functor::at(self.functors.len() - 1)
         });
         let node: Node = self.apply(functor, &nodes);

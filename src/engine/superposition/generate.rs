@@ -4,7 +4,8 @@
 //! the cases in which the smaller side is `true`.
 
 use super::active::sources_of;
-use super::bank::Node;
+use super::bank::{Extent, Node};
+use super::passive::Merit;
 use super::clause::{Clause, Literal, Literals, Ticket};
 use super::index::{Entry, Want};
 use super::prover::Prover;
@@ -56,6 +57,7 @@ impl Prover {
         self.bank.ticks += 4;
         if is_tautology
             || !self.unifier.unify(&self.bank, (from, Parent::First), (target.term, Parent::Second))
+            || self.passive.is_limited() && !self.is_wanted(source, target)
             || !self.stays_eligible(target, Parent::Second)
             || !self.stays_eligible(source, Parent::First)
         {
@@ -71,6 +73,22 @@ impl Prover {
         }
         let conclusion: Clause = self.conclude(literals, &[source.ticket, target.ticket]);
         self.admit(conclusion);
+    }
+
+    /// Whether the queues have room for the conclusion of a superposition, by an estimate of its extent.
+    fn is_wanted(&mut self, source: Entry, target: Entry) -> bool {
+        let Self { bank, store, unifier, .. } = self;
+        let (from, into): (&Clause, &Clause) = (&store[source.ticket], &store[target.ticket]);
+        let mut extent = |clause: &Clause, parent: Parent| -> Extent {
+            let sides = clause.literals.iter().flat_map(|literal| [literal.left, literal.right]);
+            sides.map(|side| unifier.extent(bank, side, parent)).sum()
+        };
+        let both: Extent = [extent(from, Parent::First), extent(into, Parent::Second)].into_iter().sum();
+        let replaced: Extent = unifier.extent(bank, source.term, Parent::First);
+        let less = |all: u32, part: u32| -> u32 { all.saturating_sub(part).saturating_sub(part) };
+        let extent = Extent { size: less(both.size, replaced.size), cost: less(both.cost, replaced.cost) };
+        bank.ticks += u64::from(both.size.min(1000));
+        self.passive.wants(Merit { extent, age: from.age.max(into.age).saturating_add(1), goal: from.goal || into.goal })
     }
 
     /// Whether the entry's side and literal can still be maximal under the unifier.

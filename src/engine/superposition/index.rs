@@ -67,15 +67,22 @@ impl Index {
     /// All paths of one index have the same number of terms.
     pub(super) fn insert(&mut self, bank: &mut Bank, store: &Store, path: &[Node], entry: Entry) {
         self.ahead.clear();
-        self.ahead.extend(path.iter().rev());
+        self.look_ahead(path);
         let mut at: usize = 0;
         for _ in 0..DEPTH {
             let Some(node) = self.ahead.pop() else { break };
-            self.ahead.extend(bank.args(node).iter().rev());
+            self.look_ahead(bank.args(node));
             bank.ticks += 3;
             at = self.child_or_new(at, key(bank, node));
         }
         push_pruning(&mut self.branches[at].entries, entry, |old| store.is_current(old.ticket));
+    }
+
+    #[inline]
+    fn look_ahead(&mut self, nodes: &[Node]) {
+        for position in (0..nodes.len()).rev() {
+            self.ahead.push(nodes[position]);
+        }
     }
 
     fn child_or_new(&mut self, at: usize, key: u32) -> usize {
@@ -99,7 +106,7 @@ impl Index {
             return;
         }
         self.ahead.clear();
-        self.ahead.extend(path.iter().rev());
+        self.look_ahead(path);
         let mut search = Search { bank, store, want, found, visits: 0 };
         self.walk(0, 0, &mut search);
         bank.ticks += search.visits;
@@ -130,7 +137,7 @@ impl Index {
                     && let Ok(position) = self.branches[at].children.binary_search_by_key(&key, |child| child.0)
                 {
                     let length: usize = self.ahead.len();
-                    self.ahead.extend(search.bank.args(node).iter().rev());
+                    self.look_ahead(search.bank.args(node));
                     self.walk_child(at, position, 0, search);
                     self.ahead.truncate(length);
                 }

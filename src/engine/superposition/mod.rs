@@ -1,6 +1,6 @@
 //! The superposition engine: given-clause saturation with clause splitting, under a schedule of strategies.
 //!
-//! A problem in a fragment of [REW] gets the one strategy that decides it. On any other, several strategies take turns,
+//! A problem in a fragment of [REW] gets the strategies that decide it, and any other those that search. They take turns,
 //! each with clauses of its own. The turns are counted in steps, so a run does not depend on the clock.
 
 mod active;
@@ -27,115 +27,143 @@ mod values;
 use crate::engine::{Consequence, Effort, Engine};
 use crate::evidence::{Context, Fact, Reason, Switch, Verdict};
 use crate::logic::{Stop, Term};
-use crate::prepare::clauses::{Clausifier, Flattening};
+use crate::prepare::clauses::Clausifier;
 use prover::{End, Prover, TICKS_PER_STEP};
-use strategy::{DECISION, SCHEDULE, Strategy};
+use strategy::{DECISIONS, SCHEDULE, Strategy};
 
 pub(crate) const SWITCHES: &[Switch] = &[];
 
-/// The steps of a strategy's first turn on a branch. Each round doubles them, up to the longest turn.
-const FIRST_TURN: u64 = 10_000;
-const LONGEST_TURN: u64 = 200_000;
+/// The steps of one share in the first round on a branch. Each round doubles them, up to the longest turn.
+const FIRST_TURN: u64 = 4_000;
+const LONGEST_TURN: u64 = 64_000;
+/// The passive clauses that a search first has room for.
+const FIRST_CAPACITY: usize = 40_000;
+/// A search that has dropped clauses starts again, with more room, after this many steps for each unit of capacity.
+const STEPS_PER_CAPACITY: u64 = 60;
+
+/// A strategy's place in the schedule.
+struct Seat {
+    strategy: &'static Strategy,
+    prover: Option<Prover>,
+    restarts: u32,
+    /// Whether it has run out of clauses on this branch without showing anything.
+    is_exhausted: bool,
+}
 
 #[derive(Default)]
 pub(crate) struct Superposition {
     facts: Vec<Fact>,
     /// Reads the problem until it is known which strategies suit it, and then passes to the first of them.
     scout: Option<Clausifier>,
-    strategies: &'static [Strategy],
-    /// For each strategy, once it has had a turn.
-    provers: Vec<Option<Prover>>,
-    /// The strategy whose turn it is. The one that decides a branch starts on the next.
+    seats: Vec<Seat>,
+    /// Whether the strategies are those for the fragments that terminate.
+    deciding: bool,
+    /// Whose turn it is. The strategy that decides a branch starts on the next.
     current: usize,
     branch: Vec<Term>,
     /// The turns taken on this branch, and the steps spent in the current one.
     turns: usize,
     spent: u64,
-    /// The strategies that have run out of clauses on this branch without showing anything.
-    exhausted: Vec<usize>,
 }
 
 impl Engine for Superposition {
     fn assume(&mut self, cx: &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
         self.facts.extend(axioms);
-        self.exhausted.clear();
-        match self.strategies {
-            [] => self.scout.get_or_insert_default().assume(cx, axioms),
-            _ => Ok(()),
-        }
+        self.begin_anew();
+        if self.seats.is_empty() { self.scout.get_or_insert_default().assume(cx, axioms) } else { Ok(()) }
     }
 
     fn decide(&mut self, cx: &mut Context, branch: &[Term], effort: Effort) -> Verdict {
         if self.branch != branch {
-            (self.branch, self.turns, self.spent) = (branch.to_vec(), 0, 0);
-            self.exhausted.clear();
+            self.branch = branch.to_vec();
+            self.begin_anew();
         }
-        let verdict: Verdict = self.take_turns(cx, effort).unwrap_or_else(|reason| Verdict::Unknown(reason, None));
-        for prover in self.provers.iter_mut().flatten() {
-            std::mem::take(&mut prover.counters).report(&mut cx.stats);
-        }
-        verdict
+        self.take_turns(cx, effort).unwrap_or_else(|reason| Verdict::Unknown(reason, None))
     }
 
     fn consequences(&mut self, cx: &mut Context) -> Vec<Consequence> {
-        self.provers.iter_mut().flatten().flat_map(|prover| prover.consequences(cx)).collect()
+        let provers = self.seats.iter_mut().filter_map(|seat| seat.prover.as_mut());
+        provers.flat_map(|prover| prover.consequences(cx)).collect()
     }
 }
 
 impl Superposition {
-    /// Chooses the strategies. A problem may leave the terminating fragments with any new formula, but never returns.
-    fn plan(&mut self, cx: &mut Context) -> Result<(), Stop> {
-        if self.strategies.is_empty() {
-            let mut scout: Clausifier = self.scout.take().unwrap_or_default();
-            scout.branch(cx, &self.branch)?;
-            self.start(if scout.terminates() { std::slice::from_ref(&DECISION) } else { SCHEDULE });
-            debug_assert!(scout.terminates() || self.strategies[0].flattening == Flattening::Auto);
-            let mut first = Prover::new(cx, &self.strategies[0], scout);
-            first.loaded.facts = self.facts.len();
-            self.provers[0] = Some(first);
+    /// A search that has dropped clauses may lack just those that the new question needs.
+    fn begin_anew(&mut self) {
+        (self.turns, self.spent) = (0, 0);
+        for seat in &mut self.seats {
+            seat.prover.take_if(|prover| !prover.is_complete());
+            seat.is_exhausted = false;
         }
-        if let [Some(only)] = &mut self.provers[..] {
-            only.load(cx, &self.facts, &self.branch)?;
-            if !only.clausifier.terminates() && only.strategy.name == DECISION.name {
-                self.start(SCHEDULE);
-            }
-        }
-        Ok(())
     }
 
-    fn start(&mut self, strategies: &'static [Strategy]) {
-        self.strategies = strategies;
-        self.provers = strategies.iter().map(|_| None).collect();
+    fn seat(&mut self, deciding: bool) {
+        let strategies: &'static [Strategy] = if deciding { DECISIONS } else { SCHEDULE };
+        (self.deciding, self.current) = (deciding, 0);
+        self.seats = strategies.iter().map(|strategy| Seat { strategy, prover: None, restarts: 0, is_exhausted: false }).collect();
+    }
+
+    fn capacity(&self) -> usize {
+        if self.deciding { usize::MAX } else { FIRST_CAPACITY << (2 * self.seats[self.current].restarts).min(12) }
     }
 
     fn take_turns(&mut self, cx: &mut Context, effort: Effort) -> Result<Verdict, Reason> {
-        self.plan(cx)?;
+        if self.seats.is_empty() {
+            let mut scout: Clausifier = self.scout.take().unwrap_or_default();
+            scout.branch(cx, &self.branch)?;
+            self.seat(scout.terminates());
+            let mut first = Prover::new(cx, self.seats[0].strategy, scout, self.capacity());
+            first.loaded.facts = self.facts.len();
+            self.seats[0].prover = Some(first);
+        }
         let mut left: u64 = effort.0;
-        while self.exhausted.len() < self.strategies.len() {
-            let strategy: &'static Strategy = &self.strategies[self.current];
-            let turn: u64 = (FIRST_TURN << (self.turns / self.strategies.len()).min(16)).min(LONGEST_TURN);
-            if self.spent >= turn || self.exhausted.contains(&self.current) {
-                (self.current, self.turns, self.spent) =
-                    ((self.current + 1) % self.strategies.len(), self.turns + 1, 0);
+        while !self.seats.iter().all(|seat| seat.is_exhausted) {
+            let seat: &Seat = &self.seats[self.current];
+            let turn: u64 = seat.strategy.share * (FIRST_TURN << (self.turns / self.seats.len()).min(16)).min(LONGEST_TURN);
+            if self.spent >= turn || seat.is_exhausted {
+                (self.current, self.turns, self.spent) = ((self.current + 1) % self.seats.len(), self.turns + 1, 0);
                 continue;
             }
-            let prover: &mut Prover = self.provers[self.current]
-                .get_or_insert_with(|| Prover::new(cx, strategy, Clausifier::new(strategy.flattening)));
-            prover.load(cx, &self.facts, &self.branch)?;
-            let before: u64 = prover.bank.ticks;
-            let end: Result<End, Reason> = prover.run(cx, before + left.min(turn - self.spent) * TICKS_PER_STEP);
-            let steps: u64 = (prover.bank.ticks - before).div_ceil(TICKS_PER_STEP);
-            (self.spent, left) = (self.spent + steps, left.saturating_sub(steps));
-            cx.stats.add("saturation steps", steps);
-            cx.stats.note("strategy", strategy.name);
-            match end {
-                Ok(End::Refuted { used, step }) => return Ok(Verdict::Refuted { used, step }),
-                Ok(End::Saturated) if prover.lossy || prover.unifier.gave_up => self.exhausted.push(self.current),
-                Ok(End::Saturated) => return Ok(prover.verdict(cx, &self.facts)),
-                Err(Reason::Effort) if left > 0 => {}
-                Err(reason) => return Err(reason),
+            let before: u64 = self.spent;
+            if let Some(verdict) = self.work(cx, left.min(turn - before))? {
+                return Ok(verdict);
+            }
+            left = left.saturating_sub(self.spent - before);
+            if left == 0 {
+                return Err(Reason::Effort);
             }
         }
         Err(Reason::Incomplete("saturation dropped clauses that were too large".into()))
+    }
+
+    /// Gives the current strategy some steps.
+    fn work(&mut self, cx: &mut Context, steps: u64) -> Result<Option<Verdict>, Reason> {
+        let capacity: usize = self.capacity();
+        let seat: &mut Seat = &mut self.seats[self.current];
+        let strategy: &'static Strategy = seat.strategy;
+        let prover: &mut Prover =
+            seat.prover.get_or_insert_with(|| Prover::new(cx, strategy, Clausifier::new(strategy.flattening), capacity));
+        let before: u64 = prover.bank.ticks;
+        prover.load(cx, &self.facts, &self.branch)?;
+        if self.deciding && !prover.clausifier.terminates() {
+            self.seat(false);
+            return Ok(None);
+        }
+        let end: Result<End, Reason> = prover.run(cx, prover.bank.ticks + steps * TICKS_PER_STEP);
+        let spent: u64 = (prover.bank.ticks - before).div_ceil(TICKS_PER_STEP);
+        self.spent += spent;
+        cx.stats.add("saturation steps", spent);
+        cx.stats.note("strategy", strategy.name);
+        std::mem::take(&mut prover.counters).report(&mut cx.stats);
+        let is_stale: bool = prover.bank.ticks / TICKS_PER_STEP / STEPS_PER_CAPACITY > capacity as u64;
+        match end {
+            Ok(End::Refuted { used, step }) => return Ok(Some(Verdict::Refuted { used, step })),
+            Ok(End::Saturated) if prover.is_complete() => return Ok(Some(prover.verdict(cx, &self.facts))),
+            Ok(End::Saturated) if !prover.passive.has_dropped => seat.is_exhausted = true,
+            Err(Reason::Effort) if !(is_stale && prover.passive.has_dropped) => {}
+            Ok(End::Saturated) | Err(Reason::Effort) => (seat.prover, seat.restarts) = (None, seat.restarts + 1),
+            Err(reason) => return Err(reason),
+        }
+        Ok(None)
     }
 }

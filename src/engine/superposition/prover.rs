@@ -67,7 +67,7 @@ pub(super) struct Prover {
     pub(super) journal: Journal,
     pub(super) outbox: Outbox,
     pub(super) counters: Counters,
-    /// Whether an inference was ever left out, after which a saturation shows nothing.
+    /// Whether a clause was dropped for its size, or an interruption cut its inferences short.
     pub(super) lossy: bool,
 }
 
@@ -78,7 +78,7 @@ pub(super) enum End {
 }
 
 impl Prover {
-    pub(super) fn new(cx: &Context, strategy: &'static Strategy, clausifier: Clausifier) -> Self {
+    pub(super) fn new(cx: &Context, strategy: &'static Strategy, clausifier: Clausifier, capacity: usize) -> Self {
         Self {
             strategy,
             clausifier,
@@ -86,7 +86,7 @@ impl Prover {
             bank: Bank::new(&cx.terms, u32::from(strategy.costs[0])),
             store: Store::default(),
             assumptions: Assumptions::default(),
-            passive: Passive::new(strategy),
+            passive: Passive::new(strategy, capacity),
             waiting: Heap::default(),
             active: Active::default(),
             rules: Rules::default(),
@@ -103,6 +103,11 @@ impl Prover {
         }
     }
 
+    /// Whether no inference was left out, so that a saturation means what it should.
+    pub(super) fn is_complete(&self) -> bool {
+        !(self.lossy || self.unifier.gave_up || self.passive.has_dropped)
+    }
+
     /// Works on the loaded branch until the bank's ticks pass `deadline`. Another call goes on from there.
     pub(super) fn run(&mut self, cx: &mut Context, deadline: u64) -> Result<End, Reason> {
         loop {
@@ -110,6 +115,7 @@ impl Prover {
             if self.bank.ticks > deadline {
                 return Err(Reason::Effort);
             }
+            self.passive.trim(&self.bank, &mut self.store, &self.assumptions);
             let end: Option<End> = if self.splitter.needs_model {
                 self.find_model(cx, deadline)?
             } else if let Some(given) = self.passive.pop(&self.store) {

@@ -7,7 +7,7 @@ use super::prover::Prover;
 use super::rewrite::MAX_STEPS;
 use crate::engine::Consequence;
 use crate::evidence::{Context, Counterexample, Fact, Reason, Rule, Step, Verdict, Witness};
-use crate::logic::{Contains, Map, Op, Set, Sort, SymbolKind, Term, Terms};
+use crate::logic::{Contains, Map, Op, Role, Set, Sort, SymbolKind, Term, Terms};
 use crate::prepare::clauses::Gap;
 
 /// No more facts than this are kept for a caller that may never ask.
@@ -39,7 +39,7 @@ impl Prover {
         let mut literals: Vec<Term> =
             branch.iter().copied().filter(|&part| is_atom(terms, terms.atom_of(part).0)).collect();
         // An axiom that is a literal is the same in every case, and not worth showing.
-        let axioms = facts.iter().filter(|fact| fact.role == crate::logic::Role::Axiom).map(|fact| fact.formula);
+        let axioms = facts.iter().filter(|fact| fact.role == Role::Axiom).map(|fact| fact.formula);
         let stated: Set<Term> =
             axioms.chain(literals.iter().copied()).map(|literal| terms.atom_of(literal).0).collect();
         let roots: Vec<Term> = facts.iter().map(|fact| fact.formula).chain(branch).collect();
@@ -48,7 +48,7 @@ impl Prover {
         let mut class_of: Map<Node, usize> = Map::default();
         for term in terms.post_order(&roots, |term| !matches!(terms.op(term), Op::Forall(_))) {
             if terms.head_kind(term) == Some(SymbolKind::Fresh)
-                || terms.contains(term, Contains::QUANTIFIER)
+                || terms.contains(term, Contains::QUANTIFIER | Contains::CONDITIONAL)
                 || terms.args(term).iter().any(|arg| hidden.contains(arg))
             {
                 hidden.insert(term);
@@ -57,7 +57,7 @@ impl Prover {
                     (is_atom(terms, term) && !stated.contains(&term)).then(|| self.truth(terms, term)).flatten();
                 literals.extend(value.map(|value| terms.literal(term, value)));
             } else if let Some(value) =
-                self.value_of(terms, term).filter(|_| !terms.contains(term, Contains::CONDITIONAL))
+                self.value_of(terms, term)
             {
                 let class: usize = *class_of.entry(value).or_insert(classes.len());
                 classes.resize(classes.len().max(class + 1), vec![]);

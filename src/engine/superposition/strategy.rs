@@ -66,10 +66,12 @@ pub(super) struct Strategy {
     pub(super) axiom_penalty: u8,
     /// Whether new clauses are checked for subsumption at once, and not only when their turn comes.
     pub(super) eager: bool,
+    /// The length of its turns, relative to the others'.
+    pub(super) share: u64,
 }
 
 /// For the fragments that are known to terminate: there all clauses must be processed, so the small ones go first.
-pub(super) const DECISION: Strategy = Strategy {
+const DECISION: Strategy = Strategy {
     name: "decision",
     flattening: Flattening::All,
     order: Order::KnuthBendix,
@@ -80,6 +82,7 @@ pub(super) const DECISION: Strategy = Strategy {
     costs: [1, 1, 1],
     axiom_penalty: 1,
     eager: false,
+    share: 3,
 };
 
 const SEARCH: Strategy = Strategy {
@@ -93,7 +96,12 @@ const SEARCH: Strategy = Strategy {
     costs: [2, 1, 3],
     axiom_penalty: 2,
     eager: false,
+    share: 3,
 };
+
+/// Both decide those fragments. Where the cases are too many, whole clauses may still have a short refutation.
+pub(super) const DECISIONS: &[Strategy] =
+    &[DECISION, Strategy { name: "decision without splitting", splitting: Splitting::Never, share: 1, ..DECISION }];
 
 /// For all other problems. The strategies take turns.
 pub(super) const SCHEDULE: &[Strategy] = &[
@@ -130,8 +138,8 @@ impl Strategy {
         let (arity, rarity): (u64, u64) = (terms.args(term).len() as u64, 1 + u64::from(u32::MAX - count));
         let is_heavy: bool = self.precedence == Precedence::Predicates && terms.sort(term) == Sort::BOOL && arity > 0;
         let rank: u64 = match self.precedence {
-            _ if terms.is_value(term) => 0,
             Precedence::Good => clausifier.rank(terms, term),
+            _ if terms.is_value(term) => 0,
             Precedence::Arity => arity << 33 | rarity,
             Precedence::Rarity | Precedence::Predicates => (arity.min(1) + u64::from(is_heavy)) << 33 | rarity,
         };

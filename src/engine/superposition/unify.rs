@@ -1,6 +1,6 @@
 //! Unification of the terms of two clauses, and matching.
 
-use super::bank::{Bank, Node};
+use super::bank::{Bank, Extent, Node};
 
 /// Tells the variables of two clauses apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,7 +128,19 @@ impl Unifier {
         image
     }
 
-    /// The same for a term of the second parent, with `new` wherever it has `old`.
+    /// The extent of a term's instance, without building it.
+    pub(super) fn extent(&mut self, bank: &Bank, node: Node, parent: Parent) -> Extent {
+        let (node, parent) = self.resolve(bank, (node, parent));
+        match bank.functor(node) {
+            Some(functor) if !bank.is_ground(node) && !self.is_spent() => {
+                let head = Extent { size: 1, cost: bank.signature(functor).rating.cost };
+                bank.args(node).iter().map(|&arg| self.extent(bank, arg, parent)).chain([head]).sum()
+            }
+            _ => bank.extent(node),
+        }
+    }
+
+    /// The instance of a term of the second parent, with `new` wherever it has `old`.
     pub(super) fn replace(&mut self, bank: &mut Bank, node: Node, old: Node, new: Node) -> Node {
         if node == old {
             new

@@ -142,8 +142,12 @@ impl Clausifier {
     pub(crate) fn assume(&mut self, cx: &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
         let block: BlockId = self.new_block(0);
         self.permanent.push(block);
-        for fact in axioms {
-            let target = Target { block, unless: None, goal: fact.role == Role::Goal, axiom: true };
+        let has_goal: bool = axioms.iter().any(|fact| fact.role == Role::Goal);
+        for (position, fact) in axioms.iter().enumerate() {
+            // An SMT-LIB script names no goal. As a rule it comes last, and the ground assertions belong to it.
+            let is_likely: bool = position + 1 == axioms.len() || !cx.terms.contains(fact.formula, Contains::QUANTIFIER);
+            let goal: bool = fact.role == Role::Goal || fact.role == Role::Hypothesis && is_likely && !has_goal;
+            let target = Target { block, unless: None, goal, axiom: true };
             self.enqueue(&cx.terms, Draft { formulas: vec![fact.formula], step: fact.step, target, defines: None });
         }
         self.complete(cx, block)

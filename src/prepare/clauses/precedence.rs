@@ -24,11 +24,13 @@ pub(super) struct Precedence {
 
 impl Precedence {
     pub(super) fn rank(&self, terms: &Terms, term: Term) -> u64 {
+        let height = || -> u64 { self.heights.get(&term).copied().unwrap_or(PLAIN) };
         match terms.args(term).len() {
-            0 if terms.is_value(term) => 0,
+            0 if matches!(term, Term::TRUE | Term::FALSE) => 0,
+            0 if terms.is_value(term) => height(),
             0 => {
                 let tier: u64 = self.tiers.get(&terms.sort(term)).copied().unwrap_or(0);
-                tier << TIER_SHIFT | self.heights.get(&term).copied().unwrap_or(PLAIN)
+                (1 + tier) << TIER_SHIFT | height()
             }
             arity => FUNCTION | arity as u64,
         }
@@ -46,7 +48,7 @@ impl Precedence {
     /// Places the constants of new ground formulas, given with all their subterms.
     pub(super) fn survey(&mut self, terms: &Terms, theories: &Theories, drafts: &VecDeque<Draft>, subterms: &[Term]) {
         theories.array_sorts(terms).for_each(|[array, index, element]| self.order_sorts(array, index, element));
-        let is_constant = |term: Term| -> bool { terms.args(term).is_empty() && !terms.is_value(term) };
+        let is_constant = |term: Term| -> bool { terms.args(term).is_empty() };
         let units = drafts.iter().filter(|draft| draft.target.axiom && draft.formulas.len() == 1);
         let mut apart: Vec<Term> = vec![];
         for formula in terms
