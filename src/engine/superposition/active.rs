@@ -142,6 +142,7 @@ impl Prover {
         match self.strategy.selection {
             Selection::Always => best(&|_| true),
             Selection::Specific => best(&|literal| literal.eligible || specificity(literal) > 1),
+            Selection::Largest => best(&|literal| literal.eligible || literal.size(bank) == literals[0].size(bank)),
             Selection::Maximal => best(&|literal| literal.eligible),
             Selection::Ambiguous => {
                 let is_ambiguous: bool = literals.iter().filter(|literal| literal.eligible).count() > 1;

@@ -273,7 +273,13 @@ impl Bank {
         let nodes: Nodes = args.iter().map(|&arg| self.import(terms, arg, variables, rate)).collect();
         let key = (op, sort, args.first().map(|&arg| terms.sort(arg)), args.len());
         let functor: Functor = *self.functor_of.entry(key).or_insert_with(|| {
-            self.functors.push(Signature { op, sort, arity: args.len() as u32, is_value: terms.is_value(term), rating: rate(term) });
+            self.functors.push(Signature {
+                op,
+                sort,
+                arity: args.len() as u32,
+                is_value: terms.is_value(term),
+                rating: rate(term),
+            });
             Functor::at(self.functors.len() - 1)
         });
         let node: Node = self.apply(functor, &nodes);

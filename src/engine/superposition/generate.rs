@@ -5,9 +5,9 @@
 
 use super::active::sources_of;
 use super::bank::{Extent, Node};
-use super::passive::Merit;
 use super::clause::{Clause, Literal, Literals, Ticket};
 use super::index::{Entry, Want};
+use super::passive::Merit;
 use super::prover::Prover;
 use super::unify::Parent;
 use crate::evidence::Context;
@@ -88,7 +88,11 @@ impl Prover {
         let less = |all: u32, part: u32| -> u32 { all.saturating_sub(part).saturating_sub(part) };
         let extent = Extent { size: less(both.size, replaced.size), cost: less(both.cost, replaced.cost) };
         bank.ticks += u64::from(both.size.min(1000));
-        self.passive.wants(Merit { extent, age: from.age.max(into.age).saturating_add(1), goal: from.goal || into.goal })
+        self.passive.wants(Merit {
+            extent,
+            age: from.age.max(into.age).saturating_add(1),
+            goal: from.goal || into.goal,
+        })
     }
 
     /// Whether the entry's side and literal can still be maximal under the unifier.

@@ -21,6 +21,8 @@ mod simplify;
 mod splitting;
 mod strategy;
 mod subsume;
+#[cfg(test)]
+mod tests;
 mod unify;
 mod values;
 
@@ -100,7 +102,10 @@ impl Superposition {
     fn seat(&mut self, deciding: bool) {
         let strategies: &'static [Strategy] = if deciding { DECISIONS } else { SCHEDULE };
         (self.deciding, self.current) = (deciding, 0);
-        self.seats = strategies.iter().map(|strategy| Seat { strategy, prover: None, restarts: 0, is_exhausted: false }).collect();
+        self.seats = strategies
+            .iter()
+            .map(|strategy| Seat { strategy, prover: None, restarts: 0, is_exhausted: false })
+            .collect();
     }
 
     fn capacity(&self) -> usize {
@@ -119,7 +124,8 @@ impl Superposition {
         let mut left: u64 = effort.0;
         while !self.seats.iter().all(|seat| seat.is_exhausted) {
             let seat: &Seat = &self.seats[self.current];
-            let turn: u64 = seat.strategy.share * (FIRST_TURN << (self.turns / self.seats.len()).min(16)).min(LONGEST_TURN);
+            let turn: u64 =
+                seat.strategy.share * (FIRST_TURN << (self.turns / self.seats.len()).min(16)).min(LONGEST_TURN);
             if self.spent >= turn || seat.is_exhausted {
                 (self.current, self.turns, self.spent) = ((self.current + 1) % self.seats.len(), self.turns + 1, 0);
                 continue;
@@ -141,8 +147,9 @@ impl Superposition {
         let capacity: usize = self.capacity();
         let seat: &mut Seat = &mut self.seats[self.current];
         let strategy: &'static Strategy = seat.strategy;
-        let prover: &mut Prover =
-            seat.prover.get_or_insert_with(|| Prover::new(cx, strategy, Clausifier::new(strategy.flattening), capacity));
+        let prover: &mut Prover = seat
+            .prover
+            .get_or_insert_with(|| Prover::new(cx, strategy, Clausifier::new(strategy.flattening), capacity));
         let before: u64 = prover.bank.ticks;
         prover.load(cx, &self.facts, &self.branch)?;
         if self.deciding && !prover.clausifier.terminates() {

@@ -87,7 +87,16 @@ pub(super) struct Passive {
 impl Passive {
     pub(super) fn new(strategy: &'static Strategy, capacity: usize) -> Self {
         let heaps: Vec<Heap> = strategy.queues.iter().map(|_| Heap::default()).collect();
-        Self { strategy, urgent: VecDeque::new(), heaps, turn: 0, taken: 0, capacity, limits: vec![], has_dropped: false }
+        Self {
+            strategy,
+            urgent: VecDeque::new(),
+            heaps,
+            turn: 0,
+            taken: 0,
+            capacity,
+            limits: vec![],
+            has_dropped: false,
+        }
     }
 
     pub(super) fn is_limited(&self) -> bool {

@@ -56,9 +56,7 @@ impl Prover {
                 let value: Option<bool> =
                     (is_atom(terms, term) && !stated.contains(&term)).then(|| self.truth(terms, term)).flatten();
                 literals.extend(value.map(|value| terms.literal(term, value)));
-            } else if let Some(value) =
-                self.value_of(terms, term)
-            {
+            } else if let Some(value) = self.value_of(terms, term) {
                 let class: usize = *class_of.entry(value).or_insert(classes.len());
                 classes.resize(classes.len().max(class + 1), vec![]);
                 classes[class].push(term);

@@ -24,6 +24,8 @@ pub(super) enum Selection {
     Always,
     /// The most specific one that has an argument other than a variable, or else one that is maximal.
     Specific,
+    /// The most specific one that is maximal, or as large as any literal.
+    Largest,
     /// Only one that is maximal.
     Maximal,
     /// The most specific one, unless a single literal is maximal.
@@ -76,7 +78,7 @@ const DECISION: Strategy = Strategy {
     flattening: Flattening::All,
     order: Order::KnuthBendix,
     precedence: Precedence::Good,
-    selection: Selection::Always,
+    selection: Selection::Largest,
     splitting: Splitting::Last,
     queues: &[(Queue::Size, 1)],
     costs: [1, 1, 1],

@@ -11,6 +11,8 @@ mod normal_form;
 mod precedence;
 mod reductions;
 mod shapes;
+#[cfg(test)]
+mod tests;
 mod theories;
 
 pub(crate) use coverage::Gap;
@@ -145,7 +147,8 @@ impl Clausifier {
         let has_goal: bool = axioms.iter().any(|fact| fact.role == Role::Goal);
         for (position, fact) in axioms.iter().enumerate() {
             // An SMT-LIB script names no goal. As a rule it comes last, and the ground assertions belong to it.
-            let is_likely: bool = position + 1 == axioms.len() || !cx.terms.contains(fact.formula, Contains::QUANTIFIER);
+            let is_likely: bool =
+                position + 1 == axioms.len() || !cx.terms.contains(fact.formula, Contains::QUANTIFIER);
             let goal: bool = fact.role == Role::Goal || fact.role == Role::Hypothesis && is_likely && !has_goal;
             let target = Target { block, unless: None, goal, axiom: true };
             self.enqueue(&cx.terms, Draft { formulas: vec![fact.formula], step: fact.step, target, defines: None });

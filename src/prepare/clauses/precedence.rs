@@ -5,7 +5,7 @@
 
 use super::Draft;
 use super::theories::Theories;
-use crate::logic::{Map, Op, Sort, Term, Terms, deep};
+use crate::logic::{Map, Op, Set, Sort, Term, Terms, deep};
 use std::collections::VecDeque;
 
 const APART: u64 = 1;
@@ -20,6 +20,24 @@ pub(super) struct Precedence {
     heights: Map<Term, u64>,
     definitions: Map<Term, Term>,
     tiers: Map<Sort, u64>,
+}
+
+/// The sides of the disequalities among the conjuncts of these formulas.
+fn kept_apart(terms: &Terms, formulas: Vec<Term>) -> Vec<Term> {
+    let mut stack: Vec<(Term, bool)> = formulas.into_iter().map(|formula| (formula, true)).collect();
+    let (mut seen, mut sides): (Set<(Term, bool)>, Vec<Term>) = Default::default();
+    while let Some((formula, holds)) = stack.pop() {
+        let args = terms.args(formula).iter().copied();
+        match (terms.op(formula), holds) {
+            (Op::Not, _) => stack.extend(args.map(|arg| (arg, !holds))),
+            (Op::And, true) | (Op::Or, false) if seen.insert((formula, holds)) => {
+                stack.extend(args.map(|arg| (arg, holds)))
+            }
+            (Op::Eq, false) | (Op::Distinct, true) => sides.extend(args),
+            _ => {}
+        }
+    }
+    sides
 }
 
 impl Precedence {
@@ -50,22 +68,14 @@ impl Precedence {
         theories.array_sorts(terms).for_each(|[array, index, element]| self.order_sorts(array, index, element));
         let is_constant = |term: Term| -> bool { terms.args(term).is_empty() };
         let units = drafts.iter().filter(|draft| draft.target.axiom && draft.formulas.len() == 1);
-        let mut apart: Vec<Term> = vec![];
-        for formula in terms
-            .post_order(&units.map(|unit| unit.formulas[0]).collect::<Vec<Term>>(), |term| terms.op(term) == Op::And)
-        {
-            let (atom, positive) = terms.atom_of(formula);
-            if matches!((terms.op(atom), positive), (Op::Eq, false) | (Op::Distinct, true)) {
-                apart.extend(terms.args(atom).iter().copied().filter(|&arg| is_constant(arg)));
-            }
-        }
+        let apart: Vec<Term> = kept_apart(terms, units.map(|unit| unit.formulas[0]).collect());
         let equations = || subterms.iter().filter(|&&term| terms.op(term) == Op::Eq).map(|&term| terms.args(term));
         for (constant, value) in equations().flat_map(|sides| [(sides[0], sides[1]), (sides[1], sides[0])]) {
             if is_constant(constant) && (terms.op(value) == Op::Ite || theories.updated(terms, value).is_some()) {
                 self.definitions.entry(constant).or_insert(value);
             }
         }
-        for constant in apart.into_iter().filter(|constant| !self.definitions.contains_key(constant)) {
+        for constant in apart.into_iter().filter(|&term| is_constant(term) && !self.definitions.contains_key(&term)) {
             self.heights.entry(constant).or_insert(APART);
         }
         for sides in equations().filter(|sides| is_constant(sides[0]) && is_constant(sides[1])) {
