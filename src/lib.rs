@@ -46,3 +46,8 @@ mod split;
 mod syntax;
 
 pub use api::{Cancel, Error, Function, Language, Limits, Operator, Problem, Reason, Sort, Term, Verdict};
+
+/// What the targets under `fuzz` call.
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;

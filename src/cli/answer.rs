@@ -24,12 +24,23 @@ pub(super) struct Reporter {
     pub(super) json: bool,
     stats: bool,
     pub(super) started: Instant,
+    /// What `--smoke` found for this answer.
+    pub(super) contradictory: Option<Vec<String>>,
 }
 
 impl Reporter {
     pub(super) fn new(file: String, flags: &Flags) -> Self {
         let (language, started) = (Language::SmtLib, Instant::now());
-        Self { file, language, has_question: false, explains: true, json: flags.json, stats: flags.stats, started }
+        Self {
+            file,
+            language,
+            has_question: false,
+            explains: true,
+            json: flags.json,
+            stats: flags.stats,
+            started,
+            contradictory: None,
+        }
     }
 
     pub(super) fn report(&self, cx: &Context, verdict: &Verdict) -> Result<(), Failure> {
@@ -37,6 +48,10 @@ impl Reporter {
             print(&format!("{}\n", self.object(cx, verdict)))?;
         } else {
             self.print_text(&cx.terms, verdict)?;
+        }
+        if let Some(places) = &self.contradictory {
+            let lines: String = places.iter().map(|place| format!("  {}\n", one_line(place))).collect();
+            note(&format!("warning: these contradict each other without the question, so anything follows:\n{lines}"));
         }
         if self.stats {
             note(&format!("{}{:<32} {:.3}\n", stats_table(&cx.stats), "seconds", self.started.elapsed().as_secs_f64()));
@@ -149,6 +164,9 @@ impl Reporter {
             let show = |list: &Vec<Term>| -> Value { list.iter().map(|&term| self.show(&cx.terms, term)).collect() };
             object["counterexample"] =
                 json!({"literals": show(literals), "equalities": equalities.iter().map(show).collect::<Value>()});
+        }
+        if let Some(places) = &self.contradictory {
+            object["contradictory"] = places.clone().into();
         }
         let counts = cx.stats.counts.iter().map(|&(name, count)| (name.into(), count.into()));
         let notes = cx.stats.notes.iter().map(|(name, text)| ((*name).into(), text.as_str().into()));

@@ -3,7 +3,7 @@
 use super::answer::Reporter;
 use super::{Exit, Failure, Flags, Outcome, guard, script};
 use crate::evidence::{Context, Recorder, Verdict};
-use crate::logic::{Language, Problem, Term};
+use crate::logic::{Assertion, Language, Problem, Role, Term};
 use crate::prove::certify::{self, Certificate, Refutation};
 use crate::prove::{EngineChoice, Session, Settings};
 use crate::syntax::{self, Options, ReadError, Source};
@@ -86,21 +86,25 @@ impl Run<'_> {
             problem => {
                 self.session = Session::new(problem?, self.settings.clone());
                 self.reporter.has_question = self.session.problem().has_question;
-                self.decide(&[], true)
+                self.decide(&[], &[], true)
             }
         };
         self.reporter.report(&self.cx, &verdict)?;
         Ok(Exit::Success)
     }
 
-    /// Answers a query, with its proof if one is wanted. After the last query the process may end at the limit.
-    pub(super) fn decide(&mut self, assumptions: &[Term], is_last: bool) -> Verdict {
+    /// Answers a query, with its proof if one is wanted. `stated` are the assertions among the assumptions, and come
+    /// first there. After the last query the process may end at the limit.
+    pub(super) fn decide(&mut self, stated: &[Assertion], assumptions: &[Term], is_last: bool) -> Verdict {
         self.queries += 1;
-        if is_last && self.certificate.as_ref().is_none_or(Certificate::is_empty) {
+        let verdict: Verdict = if is_last && self.certificate.as_ref().is_none_or(Certificate::is_empty) {
             guard::with_backstop(self.cx.budget.clone(), self.reporter.last_words(), || self.search(assumptions))
         } else {
             self.search(assumptions)
-        }
+        };
+        let is_wanted: bool = self.args.smoke && !matches!(verdict, Verdict::Satisfiable(_));
+        self.reporter.contradictory = is_wanted.then(|| self.smoke(stated, assumptions.len() > stated.len())).flatten();
+        verdict
     }
 
     fn search(&mut self, assumptions: &[Term]) -> Verdict {
@@ -113,6 +117,27 @@ impl Run<'_> {
             }
         }
         verdict
+    }
+
+    /// The places of assertions that contradict each other without the question. A script's question is what
+    /// `check-sat-assuming` assumes, or else its last assertion.
+    fn smoke(&mut self, stated: &[Assertion], has_assumptions: bool) -> Option<Vec<String>> {
+        let mut problem: Problem = self.session.problem().clone();
+        if !stated.is_empty() {
+            problem.assertions.extend_from_slice(stated);
+            problem.assertions.sort_by_key(|it| (it.role != Role::Axiom, it.origin.as_ref().map(|origin| origin.line)));
+        }
+        problem.assertions.extend(has_assumptions.then(|| Assertion::new(Term::TRUE, Role::Goal)));
+        let session = Session::new(problem, self.settings.clone());
+        let (proof, stats) = (std::mem::take(&mut self.cx.proof), std::mem::take(&mut self.cx.stats));
+        let positions: Option<Vec<usize>> = session.smoke(&mut self.cx);
+        (self.cx.proof, self.cx.stats) = (proof, stats);
+        let describe = |position: usize| -> String {
+            let Assertion { origin, name, formula, .. } = &session.problem().assertions[position];
+            let place: String = origin.iter().map(|origin| format!("{}:{}: ", origin.file, origin.line)).collect();
+            place + &name.as_deref().map_or_else(|| self.cx.terms.show(*formula), String::from)
+        };
+        Some(positions?.into_iter().map(describe).collect())
     }
 
     /// Finds out before the search, not after it, that the proof has nowhere to go.

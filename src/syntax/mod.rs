@@ -5,7 +5,7 @@ pub(crate) mod expectation;
 mod native;
 mod sexp;
 pub(crate) mod smtlib;
-mod source;
+pub(crate) mod source;
 pub(crate) mod theories;
 mod tptp;
 pub(crate) mod write;

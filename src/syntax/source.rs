@@ -112,7 +112,7 @@ fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
     if bytes.len() == MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     let wide: Option<&Encoding> = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err("the file is in UTF-32; save it as UTF-8"),
         [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => return Err("this is a compressed file; unpack it first"),

@@ -193,10 +193,11 @@ impl<'a, 'b> Script<'a, 'b> {
         }
         let theories: Problem =
             self.reader.theories(&mut self.run.cx.terms, &self.run.flags.options(&Budget::default()))?;
-        let stated = theories.assertions.iter().chain(&self.named).map(|assertion| assertion.formula);
-        let assumed: Vec<Term> = stated.chain(assumptions.iter().map(|assumption| assumption.term)).collect();
+        let stated: Vec<Assertion> = [&theories.assertions[..], &self.named].concat();
+        let assumed: Vec<Term> =
+            stated.iter().map(|it| it.formula).chain(assumptions.iter().map(|it| it.term)).collect();
         let is_last: bool = self.is_file && !self.reader.unread().contains("check-sat");
-        let verdict: Verdict = self.run.decide(&assumed, is_last);
+        let verdict: Verdict = self.run.decide(&stated, &assumed, is_last);
         self.run.reporter.report(&self.run.cx, &verdict)?;
         self.checked = Some(Checked { verdict, assumptions, assumed });
         if !self.is_file {

@@ -99,8 +99,10 @@ impl Scope {
 
     /// The meanings that a new declaration of this name must not repeat.
     pub(super) fn rivals(&self, name: Name) -> impl Iterator<Item = &Meaning> {
-        let global = |position: Option<u32>| Some(&self.globals[position.filter(|&it| it as usize >= self.stale.0)? as usize]);
-        std::iter::successors(global(self.entry(name).global), move |later| global(later.overloads)).map(|global| &global.meaning)
+        let global =
+            |position: Option<u32>| Some(&self.globals[position.filter(|&it| it as usize >= self.stale.0)? as usize]);
+        std::iter::successors(global(self.entry(name).global), move |later| global(later.overloads))
+            .map(|global| &global.meaning)
     }
 
     pub(super) fn has_rival_family(&self, name: Name) -> bool {
