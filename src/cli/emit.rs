@@ -7,6 +7,7 @@ use crate::evidence::{Context, Fact, Reason};
 use crate::lab::emit::Emission;
 use crate::lab::manifest::Manifest;
 use crate::logic::Problem;
+use crate::prove::{self, EngineChoice};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -24,8 +25,9 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     flags.settings()?;
     let mut cx: Context = flags.context();
     let problem: Problem = flags.load(&mut cx, &args.file)?;
-    let facts: Vec<Fact> =
-        crate::lab::prepared(&mut cx, &problem).map_err(|stop| Failure::at(&args.file, Reason::from(stop)))?;
+    let inputs: Vec<Fact> = prove::inputs(&mut cx, &problem.assertions);
+    let facts: Vec<Fact> = prove::prepared(&mut cx, &inputs, &[], &EngineChoice::Superposition)
+        .map_err(|stop| Failure::at(&args.file, Reason::from(stop)))?;
     let source: &str = &args.file.display().to_string();
     let emission = Emission { source, folder: &args.out, split: flags.split, max_branches: args.max_branches };
     let manifest: Manifest = emission.write(&mut cx, &facts)?;

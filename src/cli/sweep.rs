@@ -6,9 +6,9 @@ use crate::engine::Engine;
 use crate::evidence::{Context, Fact};
 use crate::lab::sweep::{Experiment, Row, Setting, Variation};
 use crate::lab::table::{self, CSV_HEADER, Results};
-use crate::lab::{self, drawing, plots};
+use crate::lab::{drawing, plots};
 use crate::logic::{Budget, Problem, Set};
-use crate::prove::Settings;
+use crate::prove::{self, EngineChoice, Settings};
 use crate::split::{self, Outline, Plan, Split};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fs::File;
@@ -46,7 +46,11 @@ struct Sweep<'a> {
 }
 
 pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
-    let settings: Settings = flags.settings()?;
+    let mut settings: Settings = flags.settings()?;
+    // The experiments are about saturation.
+    if settings.engine == EngineChoice::Auto {
+        settings.engine = EngineChoice::Superposition;
+    }
     // A bad file is reported before any time is spent on the others.
     let mut inputs: Vec<(Context, Problem)> = vec![];
     for file in &args.files {
@@ -93,7 +97,9 @@ impl Sweep<'_> {
         }
         cx.budget = self.budget();
         let mut results = Results { name: file.display().to_string(), height: 0, rows: vec![] };
-        let prepared = lab::prepared(&mut cx, problem).and_then(|facts| Ok((Outline::of(cx.clone(), &facts)?, facts)));
+        let inputs: Vec<Fact> = prove::inputs(&mut cx, &problem.assertions);
+        let prepared = prove::prepared(&mut cx, &inputs, &[], &self.settings.engine)
+            .and_then(|facts| Ok((Outline::of(cx.clone(), &facts)?, facts)));
         let (outline, facts): (Outline, Vec<Fact>) = match prepared {
             Ok(prepared) => prepared,
             Err(stop) => return self.add(&mut results, Row::stopped(stop)).map(|()| results),
@@ -103,7 +109,7 @@ impl Sweep<'_> {
         let variations: Vec<Variation> =
             flipped.chain([Variation::Learning(!plan.learn)]).filter(|_| self.args.options).collect();
         let choice = self.settings.engine.clone();
-        let engine = || -> Box<dyn Engine> { lab::engine(&choice) };
+        let engine = || -> Box<dyn Engine> { prove::engine(&choice) };
         let experiment = Experiment { cx: &cx, facts: &facts, plan, engine: &engine };
         let settings: Vec<Setting> = Setting::all(results.height, &variations);
         let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");

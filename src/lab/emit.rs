@@ -3,7 +3,7 @@
 //! The splitter runs as it always does, against an engine that writes each branch down and calls it refuted.
 
 use super::manifest::{self, Branch, MANIFEST, Manifest, PROBLEMS, RESULTS, STAMP, at};
-use crate::engine::eprover::{Branches, COMPLETE_SEARCH};
+use crate::engine::eprover::{Branches, COMPLETE_SEARCH, START};
 use crate::engine::{Effort, Engine};
 use crate::evidence::{Context, Fact, Reason, Step, Verdict};
 use crate::logic::{Op, Stop, Term};
@@ -96,7 +96,7 @@ impl Scribe {
         let branch = Branch {
             name,
             sha256: manifest::sha256(text.as_bytes()),
-            gap: self.branches.gap(cx).map(|gap| gap.to_string()),
+            gap: self.branches.gap(cx),
             literals: formulas.iter().map(|&formula| cx.terms.show(formula)).collect(),
         };
         manifest::write(self.folder.join(branch.problem()), &text)
@@ -109,6 +109,10 @@ impl Scribe {
 impl Engine for Scribe {
     fn assume(&mut self, cx: &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
         self.branches.assume(cx, axioms)
+    }
+
+    fn overhead(&self) -> Effort {
+        START
     }
 
     fn decide(&mut self, cx: &mut Context, branch: &[Term], _: Effort) -> Verdict {

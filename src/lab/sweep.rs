@@ -172,6 +172,10 @@ impl Engine for Timed {
         verdict
     }
 
+    fn overhead(&self) -> Effort {
+        self.engine.overhead()
+    }
+
     fn consequences(&mut self, cx: &mut Context) -> Vec<Consequence> {
         self.engine.consequences(cx)
     }

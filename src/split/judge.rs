@@ -27,6 +27,10 @@ impl<'a> Judge<'a> {
         Self { engine, assumptions, definitions, used: Set::default(), undecided: vec![] }
     }
 
+    pub(super) fn overhead(&self) -> Effort {
+        self.engine.overhead()
+    }
+
     pub(super) fn assumes(&self, formula: Term) -> bool {
         self.assumptions.contains(&formula)
     }

@@ -15,11 +15,12 @@ use crate::engine::Effort;
 use crate::evidence::{Context, Fact, Reason, Rule, Step, Verdict};
 use crate::logic::{Map, Set, Stop, Term, deep};
 
-/// `auto` leaves a sub-diagram with at most this many branches unsplit.
-const AUTO_PATHS: f64 = 4.0;
+/// The steps that an engine is expected to spend on each path of a sub-diagram that it gets whole. `auto` leaves a
+/// sub-diagram unsplit if all its paths cost no more than starting the engine once more.
+const STEPS_PER_PATH: f64 = 300.0;
 
-/// What an engine may spend on a branch that could be split further.
-const PATIENCE: Effort = Effort(20_000);
+/// What an engine may spend on a branch that could be split further, besides a few times its overhead.
+const PATIENCE: u64 = 20_000;
 
 pub(super) struct Walk<'a> {
     plan: Plan,
@@ -88,7 +89,7 @@ impl<'a> Walk<'a> {
             return Ok(Some(conflict));
         }
         let node: Option<Node> = self.diagrams.node(formula);
-        let cut: bool = node.is_none_or(|node| self.cuts(cx, formula, node));
+        let cut: bool = node.is_none_or(|node| self.cuts(node));
         let claims: Option<&Claims> = self.claims;
         if let Some(claims) = claims.filter(|claims| cut || claims.is_share(self.diagrams.figures(formula))) {
             if !claims.claim(&self.path) {
@@ -108,11 +109,11 @@ impl<'a> Walk<'a> {
     }
 
     /// Whether the node goes to the engine unsplit.
-    fn cuts(&self, cx: &Context, formula: Term, node: Node) -> bool {
+    fn cuts(&self, node: Node) -> bool {
         match self.plan.split {
             Split::Depth(depth) => self.path.len() >= depth as usize,
             Split::Height(height) => node.height <= height,
-            Split::Auto => node.paths <= AUTO_PATHS && !parts(&cx.terms, formula).contains(&Term::FALSE),
+            Split::Auto => node.paths * STEPS_PER_PATH <= self.judge.overhead().0 as f64,
             Split::None | Split::Max | Split::Sat => false,
         }
     }
@@ -242,7 +243,7 @@ impl<'a> Walk<'a> {
         let verdict: Verdict = match (divisible || !closed.is_empty(), reads) {
             (false, None) => self.judge.decide(cx, &branch, Effort::UNLIMITED),
             (false, Some(_)) if self.hard => Verdict::Unknown(Reason::Effort, None),
-            _ => self.judge.decide(cx, &branch, PATIENCE),
+            _ => self.judge.decide(cx, &branch, Effort(PATIENCE + 2 * self.judge.overhead().0)),
         };
         let outcome: Option<Conflict> = match (&verdict, reads) {
             (Verdict::Unknown(Reason::Effort, _), _) if divisible => {

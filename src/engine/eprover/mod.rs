@@ -10,14 +10,17 @@ pub(crate) use problem::TptpProblem;
 
 use crate::engine::{Consequence, Effort, Engine};
 use crate::evidence::{Context, Counterexample, Fact, Reason, Step, Verdict, Witness};
-use crate::logic::{Map, Op, Set, Sort, Stop, Term};
-use crate::prepare::clauses::{BlockId, Clausifier, Gap};
+use crate::logic::{Contains, Map, Op, Set, Sort, Stop, Term};
+use crate::prepare::clauses::{BlockId, Clausifier};
 use problem::Source;
 use process::Finished;
 use std::path::{Path, PathBuf};
 
 /// How many steps of effort one of E's processed clauses counts for.
 const STEPS_PER_CLAUSE: u64 = 10;
+
+/// What it costs to start E, whatever it is asked.
+pub(crate) const START: Effort = Effort(10_000);
 
 /// Left to itself, E drops axioms from a large set and then cannot say that it is satisfiable.
 pub(crate) const COMPLETE_SEARCH: [&str; 3] = ["--auto", "--silent", "--sine=Threshold(100000000)"];
@@ -28,29 +31,37 @@ pub(crate) struct Branches {
     clauses: Clausifier,
     /// Those of the last problem.
     blocks: Vec<BlockId>,
+    /// Whether any formula so far had a quantifier.
+    quantified: bool,
 }
 
 impl Branches {
     pub(crate) fn assume(&mut self, cx: &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
+        self.quantified |= axioms.iter().any(|axiom| cx.terms.contains(axiom.formula, Contains::QUANTIFIER));
         self.clauses.assume(cx, axioms)
     }
 
     /// The problem, and the block of each formula of the branch.
     pub(crate) fn problem(&mut self, cx: &mut Context, branch: &[Term]) -> Result<(TptpProblem, Vec<BlockId>), Stop> {
+        self.quantified |= branch.iter().any(|&formula| cx.terms.contains(formula, Contains::QUANTIFIER));
         let own: Vec<BlockId> = self.clauses.branch(cx, branch)?;
         self.blocks = self.clauses.reach(&[self.clauses.permanent(), &own].concat(), &mut Set::default());
         Ok((TptpProblem::new(&cx.terms, &cx.budget, &self.clauses, &self.blocks)?, own))
     }
 
-    /// Why a model of the last problem need not be one of the input. Only an equation on a variable can bound the
-    /// size of a sort: without one, any element may be copied.
-    pub(crate) fn gap(&self, cx: &Context) -> Option<Gap> {
+    /// Why a model of the last problem need not be one of the input.
+    pub(crate) fn gap(&self, cx: &Context) -> Option<String> {
         let clauses = self.blocks.iter().flat_map(|&block| &self.clauses.block(block).clauses);
         let equations = clauses.flat_map(|clause| &clause.literals).filter(|literal| literal.positive);
         let sides = equations.flat_map(|literal| [literal.left, literal.right]);
         let variables = sides.filter(|&side| matches!(cx.terms.op(side), Op::Var(_)));
+        // Only an equation on a variable can bound the size of a sort: without one, any element may be copied.
         let bounded: Set<Sort> = variables.map(|variable| cx.terms.sort(variable)).collect();
-        self.clauses.gap(&cx.terms, &|sort| bounded.contains(&sort))
+        // The axiom that there is no third Boolean would keep E from ever saturating.
+        if self.quantified && bounded.contains(&Sort::BOOL) {
+            return Some("E does not know that a Boolean field or element has only two values".into());
+        }
+        self.clauses.gap(&cx.terms, &|sort| bounded.contains(&sort)).map(|gap| gap.to_string())
     }
 }
 
@@ -127,7 +138,7 @@ impl Eprover {
         Ok(match (status, self.branches.gap(cx)) {
             (Status::Satisfiable, None) => Verdict::Satisfiable(Witness { counterexample, model: None }),
             (Status::Satisfiable, Some(gap)) => {
-                Verdict::Unknown(Reason::Incomplete(gap.to_string()), Some(counterexample))
+                Verdict::Unknown(Reason::Incomplete(gap), Some(counterexample))
             }
             (Status::Other("ResourceOut"), _) if effort != Effort::UNLIMITED => Verdict::Unknown(Reason::Effort, None),
             (Status::Other(word @ ("GaveUp" | "ResourceOut")), _) => {
@@ -168,6 +179,10 @@ impl Engine for Eprover {
 
     fn decide(&mut self, cx: &mut Context, branch: &[Term], effort: Effort) -> Verdict {
         self.ask(cx, branch, effort).unwrap_or_else(|reason| Verdict::Unknown(reason, None))
+    }
+
+    fn overhead(&self) -> Effort {
+        START
     }
 
     /// E does not say what a clause rests on, so each names the whole branch, and none comes with a proof.

@@ -44,7 +44,7 @@ struct Writer<'a> {
     /// Whether a Boolean symbol is a predicate. If not, the Booleans are a sort like any other.
     predicates: bool,
     numbers: Map<Overload, usize>,
-    variable_sorts: Vec<Sort>,
+    variables: Vec<Term>,
     problem: TptpProblem,
 }
 
@@ -52,7 +52,7 @@ impl TptpProblem {
     pub(super) fn new(terms: &Terms, budget: &Budget, clauses: &Clausifier, blocks: &[BlockId]) -> Result<Self, Stop> {
         let problem = Self { text: String::new(), sources: vec![], symbols: vec![] };
         let predicates: bool = !clauses.booleans_are_terms();
-        let mut writer = Writer { terms, budget, predicates, numbers: Map::default(), variable_sorts: vec![], problem };
+        let mut writer = Writer { terms, budget, predicates, numbers: Map::default(), variables: vec![], problem };
         for &id in blocks {
             for (position, clause) in clauses.block(id).clauses.iter().enumerate() {
                 writer.name(Source::Clause(id, position), clause.goal);
@@ -61,6 +61,10 @@ impl TptpProblem {
             for (position, distinct) in clauses.block(id).distinct.iter().enumerate() {
                 writer.pairwise(&distinct.terms, |writer| writer.name(Source::Distinct(id, position), false))?;
             }
+        }
+        if !predicates {
+            writer.put("tff(both,axiom,");
+            writer.clause(&[Literal { left: Term::TRUE, right: Term::FALSE, positive: false }])?;
         }
         writer.values()?;
         writer.declare();
@@ -94,7 +98,7 @@ impl Writer<'_> {
         let mut vars: Vec<Term> = sides.flat_map(|side| self.terms.free_vars(side)).copied().collect();
         vars.sort_unstable();
         vars.dedup();
-        self.variable_sorts.extend(vars.iter().map(|&var| self.terms.sort(var)));
+        self.variables.extend(&vars);
         if !vars.is_empty() {
             let typed = vars.iter().map(|&var| format!("X{}:s{}", var.index(), self.terms.sort(var).index()));
             self.put(format_args!("![{}]:", typed.collect::<Vec<String>>().join(",")));
@@ -187,7 +191,8 @@ impl Writer<'_> {
                 _ => writeln!(types, "tff(t{number},type,f{number}:({})>{result}).", params.join("*")),
             };
         }
-        let mut sorts: Vec<usize> = sorts.into_iter().chain(self.variable_sorts.drain(..).map(Sort::index)).collect();
+        let mut sorts: Vec<usize> =
+            sorts.into_iter().chain(self.variables.iter().map(|&var| terms.sort(var).index())).collect();
         sorts.sort_unstable();
         sorts.dedup();
         sorts.into_iter().for_each(|sort| self.put(format_args!("tff(s{sort},type,s{sort}:$tType).\n")));

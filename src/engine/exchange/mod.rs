@@ -57,6 +57,10 @@ impl Engine for Exchange {
         verdict.unwrap_or_else(Verdict::from)
     }
 
+    fn overhead(&self) -> Effort {
+        self.saturation.overhead()
+    }
+
     fn consequences(&mut self, cx: &mut Context) -> Vec<Consequence> {
         self.saturation.consequences(cx)
     }
