@@ -137,9 +137,7 @@ impl Eprover {
         self.open = (branch.to_vec(), derived);
         Ok(match (status, self.branches.gap(cx)) {
             (Status::Satisfiable, None) => Verdict::Satisfiable(Witness { counterexample, model: None }),
-            (Status::Satisfiable, Some(gap)) => {
-                Verdict::Unknown(Reason::Incomplete(gap), Some(counterexample))
-            }
+            (Status::Satisfiable, Some(gap)) => Verdict::Unknown(Reason::Incomplete(gap), Some(counterexample)),
             (Status::Other("ResourceOut"), _) if effort != Effort::UNLIMITED => Verdict::Unknown(Reason::Effort, None),
             (Status::Other(word @ ("GaveUp" | "ResourceOut")), _) => {
                 Verdict::Unknown(Reason::Incomplete(format!("E stopped with the status {word}")), None)
