@@ -109,7 +109,7 @@ impl Elaborator<'_> {
     fn search(&mut self, clause: &[Term], facts: &[Fact], effort: Effort) -> Result<Option<Step>, Failure> {
         let stats = std::mem::take(&mut self.cx.stats);
         let branch: Vec<Term> = clause.iter().map(|&literal| self.cx.terms.not(literal)).collect();
-        let mut engine: Cdcl = Cdcl::default();
+        let mut engine: Cdcl = Cdcl::ground();
         let verdict: Verdict = match engine.assume(self.cx, facts) {
             Ok(()) => engine.decide(self.cx, &branch, effort),
             Err(stop) => stop.into(),
