@@ -125,7 +125,6 @@ impl Prover {
         }
         self.bank.ticks += 6 * (literals.len() * literals.len()) as u64;
         self.store[ticket].literals = literals;
-        self.store[ticket].has_selection = selected.is_some();
     }
 
     /// So far, the maximal literals are the eligible ones.
@@ -140,7 +139,6 @@ impl Prover {
             candidates.max_by_key(|&at| (specificity(literals[at]), literals[at].eligible, literals[at].size(bank)))
         };
         match self.strategy.selection {
-            Selection::Always => best(&|_| true),
             Selection::Specific => best(&|literal| literal.eligible || specificity(literal) > 1),
             Selection::Largest => best(&|literal| literal.eligible || literal.size(bank) == literals[0].size(bank)),
             Selection::Maximal => best(&|literal| literal.eligible),

@@ -60,6 +60,7 @@ impl Prover {
         for (block, _) in arrivals.iter().filter(|_| self.strategy.needs_census()) {
             self.loaded.census.count(&cx.terms, self.clausifier.block(*block));
         }
+        self.passive.make_room(arrivals.iter().map(|arrival| self.clausifier.block(arrival.0).clauses.len()).sum());
         arrivals.into_iter().for_each(|(block, support)| self.load_block(cx, block, &support));
         self.bank.ticks += 10 * branch.len() as u64;
         self.splitter.needs_model = !self.splitter.is_idle();

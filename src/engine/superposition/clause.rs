@@ -84,8 +84,6 @@ pub(super) struct Clause {
     pub(super) age: u32,
     /// Whether it descends from the goal.
     pub(super) goal: bool,
-    /// In an active clause: whether its eligible literal is selected, and so need not be maximal.
-    pub(super) has_selection: bool,
     /// Nothing with proofs off.
     pub(super) record: Option<Record>,
 }

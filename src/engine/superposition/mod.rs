@@ -29,7 +29,7 @@ mod values;
 use crate::engine::{Consequence, Effort, Engine};
 use crate::evidence::{Context, Fact, Reason, Switch, Verdict};
 use crate::logic::{Stop, Term};
-use crate::prepare::clauses::Clausifier;
+use crate::prepare::clauses::{Clausifier, Flattening};
 use prover::{End, Prover, TICKS_PER_STEP};
 use strategy::{DECISIONS, SCHEDULE, Strategy};
 
@@ -39,9 +39,9 @@ pub(crate) const SWITCHES: &[Switch] = &[];
 const FIRST_TURN: u64 = 4_000;
 const LONGEST_TURN: u64 = 64_000;
 /// The passive clauses that a search first has room for.
-const FIRST_CAPACITY: usize = 40_000;
+const FIRST_CAPACITY: usize = 20_000;
 /// A search that has dropped clauses starts again, with more room, after this many steps for each unit of capacity.
-const STEPS_PER_CAPACITY: u64 = 60;
+const STEPS_PER_CAPACITY: u64 = 100;
 
 /// A strategy's place in the schedule.
 struct Seat {
@@ -50,13 +50,12 @@ struct Seat {
     restarts: u32,
     /// Whether it has run out of clauses on this branch without showing anything.
     is_exhausted: bool,
+    is_interrupted: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct Superposition {
     facts: Vec<Fact>,
-    /// Reads the problem until it is known which strategies suit it, and then passes to the first of them.
-    scout: Option<Clausifier>,
     seats: Vec<Seat>,
     /// Whether the strategies are those for the fragments that terminate.
     deciding: bool,
@@ -69,10 +68,10 @@ pub(crate) struct Superposition {
 }
 
 impl Engine for Superposition {
-    fn assume(&mut self, cx: &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
+    fn assume(&mut self, _:  &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
         self.facts.extend(axioms);
         self.begin_anew();
-        if self.seats.is_empty() { self.scout.get_or_insert_default().assume(cx, axioms) } else { Ok(()) }
+        Ok(())
     }
 
     fn decide(&mut self, cx: &mut Context, branch: &[Term], effort: Effort) -> Verdict {
@@ -80,7 +79,13 @@ impl Engine for Superposition {
             self.branch = branch.to_vec();
             self.begin_anew();
         }
-        self.take_turns(cx, effort).unwrap_or_else(|reason| Verdict::Unknown(reason, None))
+        self.take_turns(cx, effort).unwrap_or_else(|reason| {
+            if let (Reason::Stopped(_), Some(seat)) = (&reason, self.seats.get_mut(self.current)) {
+                // It may have stopped in the middle of a clause.
+                seat.is_interrupted = true;
+            }
+            Verdict::Unknown(reason, None)
+        })
     }
 
     fn consequences(&mut self, cx: &mut Context) -> Vec<Consequence> {
@@ -104,7 +109,7 @@ impl Superposition {
         (self.deciding, self.current) = (deciding, 0);
         self.seats = strategies
             .iter()
-            .map(|strategy| Seat { strategy, prover: None, restarts: 0, is_exhausted: false })
+            .map(|strategy| Seat { strategy, prover: None, restarts: 0, is_exhausted: false, is_interrupted: false })
             .collect();
     }
 
@@ -114,7 +119,9 @@ impl Superposition {
 
     fn take_turns(&mut self, cx: &mut Context, effort: Effort) -> Result<Verdict, Reason> {
         if self.seats.is_empty() {
-            let mut scout: Clausifier = self.scout.take().unwrap_or_default();
+            // The clauses tell which strategies suit the problem, and the first of those takes them over.
+let mut scout = Clausifier::new(Flattening::All);
+scout.assume(cx, &self.facts)?;
             scout.branch(cx, &self.branch)?;
             self.seat(scout.terminates());
             let mut first = Prover::new(cx, self.seats[0].strategy, scout, self.capacity());
@@ -147,6 +154,9 @@ impl Superposition {
         let capacity: usize = self.capacity();
         let seat: &mut Seat = &mut self.seats[self.current];
         let strategy: &'static Strategy = seat.strategy;
+        if std::mem::take(&mut seat.is_interrupted) {
+ seat.prover = None;
+ }
         let prover: &mut Prover = seat
             .prover
             .get_or_insert_with(|| Prover::new(cx, strategy, Clausifier::new(strategy.flattening), capacity));

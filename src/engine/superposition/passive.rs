@@ -11,6 +11,9 @@ use crate::logic::Set;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+/// How much more a clause costs that does not descend from the goal.
+const AXIOM_PENALTY: u32 = 4;
+
 /// The least key comes first, and among equal keys the earliest.
 #[derive(Default)]
 pub(super) struct Heap {
@@ -57,14 +60,14 @@ impl Merit {
         Self { extent: sides.map(|side| bank.extent(side)).sum(), age: clause.age, goal: clause.goal }
     }
 
-    fn key(self, queue: Queue, strategy: &Strategy) -> u32 {
+    fn key(self, queue: Queue) -> u32 {
         let (size, cost): (u32, u32) = (self.extent.size.min(0xffff), self.extent.cost.min(0xfffff));
         let aside: u32 = u32::from(!self.goal && self.age > 0) << 31;
         match queue {
             Queue::Size => size,
             Queue::Age => self.age.min(0xffff) << 16 | size,
             Queue::Cost if self.goal => cost,
-            Queue::Cost => cost * u32::from(strategy.axiom_penalty),
+            Queue::Cost => cost * AXIOM_PENALTY,
             Queue::GoalCost => aside | cost,
             Queue::GoalAge => aside | self.age.min(0x7fff) << 16 | size,
         }
@@ -99,6 +102,11 @@ impl Passive {
         }
     }
 
+    /// A large input needs room for its first consequences.
+    pub(super) fn make_room(&mut self, input: usize) {
+        self.capacity = self.capacity.max(8 * input);
+    }
+
     pub(super) fn is_limited(&self) -> bool {
         !self.limits.is_empty()
     }
@@ -106,7 +114,7 @@ impl Passive {
     /// Whether a clause stands a chance. Input clauses always do.
     pub(super) fn wants(&self, merit: Merit) -> bool {
         let mut queues = self.strategy.queues.iter().zip(&self.limits);
-        !self.is_limited() || merit.age == 0 || queues.any(|(queue, &limit)| merit.key(queue.0, self.strategy) < limit)
+        !self.is_limited() || merit.age == 0 || queues.any(|(queue, &limit)| merit.key(queue.0) < limit)
     }
 
     pub(super) fn push_urgent(&mut self, ticket: Ticket) {
@@ -119,7 +127,7 @@ impl Passive {
         }
         let merit = Merit::of(bank, &store[ticket]);
         for (heap, queue) in self.heaps.iter_mut().zip(self.strategy.queues) {
-            heap.push(store, merit.key(queue.0, self.strategy), ticket);
+            heap.push(store, merit.key(queue.0), ticket);
         }
     }
 

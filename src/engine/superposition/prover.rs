@@ -67,7 +67,7 @@ pub(super) struct Prover {
     pub(super) journal: Journal,
     pub(super) outbox: Outbox,
     pub(super) counters: Counters,
-    /// Whether a clause was dropped for its size, or an interruption cut its inferences short.
+    /// Whether a clause was dropped for its size.
     pub(super) lossy: bool,
 }
 
@@ -119,7 +119,7 @@ impl Prover {
             let end: Option<End> = if self.splitter.needs_model {
                 self.find_model(cx, deadline)?
             } else if let Some(given) = self.passive.pop(&self.store) {
-                self.process(cx, given).inspect_err(|_| self.lossy = true)?
+                self.process(cx, given)?
             } else if let Some(ticket) = self.waiting.pop(&self.store) {
                 self.split(cx, ticket);
                 None
@@ -190,8 +190,7 @@ impl Prover {
     pub(super) fn admit(&mut self, clause: Clause) {
         self.counters.generated += 1;
         self.bank.ticks += 30;
-        let care: Care = if self.strategy.eager { Care::Thorough } else { Care::Quick };
-        if let Some(ticket) = self.reduce(clause, care) {
+        if let Some(ticket) = self.reduce(clause, Care::Quick) {
             self.passive.push(&self.bank, &self.store, ticket);
         }
     }

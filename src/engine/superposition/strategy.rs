@@ -20,8 +20,6 @@ pub(super) enum Precedence {
 /// Which negative literal, if any, is the only one that inferences use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Selection {
-    /// The most specific one.
-    Always,
     /// The most specific one that has an argument other than a variable, or else one that is maximal.
     Specific,
     /// The most specific one that is maximal, or as large as any literal.
@@ -65,9 +63,6 @@ pub(super) struct Strategy {
     pub(super) queues: &'static [(Queue, u8)],
     /// Of a variable, of a symbol of the goal, and of any other.
     pub(super) costs: [u8; 3],
-    pub(super) axiom_penalty: u8,
-    /// Whether new clauses are checked for subsumption at once, and not only when their turn comes.
-    pub(super) eager: bool,
     /// The length of its turns, relative to the others'.
     pub(super) share: u64,
 }
@@ -82,22 +77,6 @@ const DECISION: Strategy = Strategy {
     splitting: Splitting::Last,
     queues: &[(Queue::Size, 1)],
     costs: [1, 1, 1],
-    axiom_penalty: 1,
-    eager: false,
-    share: 3,
-};
-
-const SEARCH: Strategy = Strategy {
-    name: "goal",
-    flattening: Flattening::Auto,
-    order: Order::KnuthBendix,
-    precedence: Precedence::Rarity,
-    selection: Selection::Specific,
-    splitting: Splitting::AtOnce,
-    queues: &[(Queue::Cost, 4), (Queue::Age, 1)],
-    costs: [2, 1, 3],
-    axiom_penalty: 2,
-    eager: false,
     share: 3,
 };
 
@@ -105,10 +84,61 @@ const SEARCH: Strategy = Strategy {
 pub(super) const DECISIONS: &[Strategy] =
     &[DECISION, Strategy { name: "decision without splitting", splitting: Splitting::Never, share: 1, ..DECISION }];
 
-/// For all other problems. The strategies take turns.
+const SEARCH: Strategy = Strategy {
+    name: "flat",
+    selection: Selection::Maximal,
+    splitting: Splitting::AtOnce,
+    queues: &[(Queue::GoalCost, 3), (Queue::Size, 1), (Queue::GoalAge, 1), (Queue::Age, 1)],
+    costs: [1, 1, 3],
+    share: 2,
+    ..DECISION
+};
+
+/// For all other problems. Out of random strategies, each was the best complement to those before it on verification
+/// conditions. The first flattens all terms, because it takes over the clauses by which the schedule was chosen.
 pub(super) const SCHEDULE: &[Strategy] = &[
     SEARCH,
-    Strategy { name: "flat", queues: &[(Queue::Size, 5), (Queue::Age, 1)], splitting: Splitting::AtOnce, ..DECISION },
+    Strategy {
+        name: "goal first",
+        flattening: Flattening::Auto,
+        precedence: Precedence::Rarity,
+        queues: &[(Queue::GoalCost, 8), (Queue::GoalAge, 2), (Queue::Size, 1)],
+        costs: [1, 1, 5],
+        ..SEARCH
+    },
+    Strategy {
+        name: "few variables",
+        flattening: Flattening::Auto,
+        precedence: Precedence::Arity,
+        selection: Selection::Ambiguous,
+        queues: &[(Queue::Cost, 9), (Queue::Age, 1)],
+        costs: [4, 1, 5],
+        ..SEARCH
+    },
+    Strategy {
+        name: "predicates first",
+        precedence: Precedence::Predicates,
+        selection: Selection::Specific,
+        costs: [2, 1, 3],
+        share: 1,
+        ..SEARCH
+    },
+    Strategy {
+        name: "path ordering",
+        order: Order::LexicographicPath,
+        precedence: Precedence::Arity,
+        costs: [3, 2, 2],
+        share: 1,
+        ..SEARCH
+    },
+    Strategy {
+        name: "without splitting",
+        flattening: Flattening::Auto,
+        splitting: Splitting::Never,
+        costs: [1, 1, 5],
+        share: 1,
+        ..SEARCH
+    },
 ];
 
 /// How often each operator occurs in the input, and whether it does in the goal.

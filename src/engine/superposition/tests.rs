@@ -178,6 +178,18 @@ fn earlier_branches_never_change_an_answer() {
     assert!(["sat", "unsat"].iter().all(|answer| answers.iter().filter(|&found| found == answer).count() > 200));
 }
 
+/// The first branch's lemma is what gives `(s b)` its name.
+#[test]
+fn a_term_that_a_lemma_named_gets_its_own_lemmas() {
+    let axioms = include_str!("../../../theories/offsets.rv");
+    let (mut cx, facts) = read(&format!("{axioms} (not (and (= (s b) a) (= b (s c)) (= c (s (s b)))))"), Language::Native);
+    let (question, axioms) = facts.split_last().unwrap();
+    let parts = cx.terms.copy_args(question.formula);
+    let mut engine = engine(&mut cx, axioms);
+    assert_eq!(answer(&engine.decide(&mut cx, &parts[..1], Effort::UNLIMITED)), "sat");
+    assert_eq!(answer(&engine.decide(&mut cx, &parts[1..], Effort::UNLIMITED)), "unsat");
+}
+
 #[test]
 fn a_conflict_set_leaves_out_what_was_not_used() {
     let script = "(declare-sort U 0) (declare-const a U) (declare-const b U) (declare-const c U) (declare-fun f (U) U)

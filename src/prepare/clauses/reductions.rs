@@ -216,7 +216,7 @@ impl Clausifier {
         let Some((theory, forward)) = offsets.find_map(|theory| Some((theory, theory.is_successor(symbol)?))) else {
             return;
         };
-        if cx.terms.is_closed(term) && self.terminates() && self.block(caller.target.block).depth == 0 {
+        if cx.terms.is_closed(term) && self.terminates() {
             let (axioms, earlier): (Vec<Clause>, Term) = (theory.withheld.clone(), if forward { arg } else { term });
             let key: Term = cx.terms.app(theory.writers[0], &[earlier]);
             self.lemma(cx, (key, key), caller, |cx| instances(cx, &axioms, &[earlier]));
