@@ -8,7 +8,7 @@ use crate::logic::{Language, Problem};
 use crate::program::{self, Answer, Options, Program, Report, Reporter, Task};
 use crate::prove::certify::{self, Certificate, Refutation};
 use crate::prove::{Settings, prove};
-use crate::syntax::{self, Source};
+use crate::syntax::{self, Source, status_line};
 use indicatif::ProgressBar;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -79,8 +79,10 @@ struct Runner<'a> {
     progress: ProgressBar,
     emitted: usize,
     certificate: Certificate,
-    /// The obligations that the certificate proves.
-    proved: Vec<String>,
+    /// The obligations that the certificate speaks of.
+    scripts: Vec<String>,
+    /// Holds the terms of all those, since a proof tells symbols of one name apart by their order in the whole file.
+    recording: Context,
     failure: Option<Failure>,
 }
 
@@ -104,7 +106,7 @@ impl<'a> Runner<'a> {
             progress.enable_steady_tick(Duration::from_millis(100));
         }
         let certificate = Certificate::new(certify::Format::Native);
-        Ok(Self { args, settings, progress, emitted: 0, certificate, proved: vec![], failure: None })
+        Ok(Self { args, settings, progress, emitted: 0, certificate, scripts: vec![], recording: Context::default(), failure: None })
     }
 
     fn decide(&mut self, task: &Task<'_>, cx: &mut Context, problem: &Problem) -> Verdict {
@@ -130,11 +132,10 @@ impl<'a> Runner<'a> {
             let path: PathBuf =
                 folder.join(format!("{:04}-{function}-{kind}-line-{line}-length-{length}.smt2", self.emitted));
             let status: &str = match verdict {
-                Verdict::Refuted { .. } => "unsat",
-                Verdict::Satisfiable(_) => "sat",
-                Verdict::Unknown(..) => "unknown",
+                Verdict::Unknown(..) => "",
+                _ => status_line(problem, Language::SmtLib, matches!(verdict, Verdict::Satisfiable(_))),
             };
-            if let Err(error) = fs::write(&path, format!("; {title}\n(set-info :status {status})\n{script}")) {
+            if let Err(error) = fs::write(&path, format!("; {title}\n{status}{script}")) {
                 self.failure.get_or_insert(Failure::at(&path, error));
             }
         }
@@ -143,37 +144,38 @@ impl<'a> Runner<'a> {
 
     /// Proves the obligation as the checker will read it. `None` if it does not hold: the caller then finds out why.
     fn certify(&mut self, outer: &mut Context, title: &str, script: &str) -> Option<Verdict> {
-        let (budget, switches) = (outer.budget.clone(), outer.switches.clone());
-        let mut cx = Context { budget, switches, seed: outer.seed, proof: Recorder::recording(), ..Context::default() };
+        let cx: &mut Context = &mut self.recording;
+        (cx.budget, cx.switches, cx.seed) = (outer.budget.clone(), outer.switches.clone(), outer.seed);
+        cx.proof = Recorder::recording();
+        self.scripts.push(format!("; {title}\n{script}"));
         let problem: Problem = match syntax::parse(&mut cx.terms, script, Language::SmtLib) {
             Ok(problem) => problem,
             Err(error) => return Some(Verdict::Unknown(Reason::Failed(error.to_string()), None)),
         };
-        let verdict: Verdict = match prove(&mut cx, &problem, &self.settings) {
+        let verdict: Verdict = match prove(cx, &problem, &self.settings) {
             Verdict::Satisfiable(_) => return None,
             Verdict::Unknown(reason, _) => Verdict::Unknown(reason, None),
-            Verdict::Refuted { step, .. } => {
-                let refutation = Refutation { problem: &problem, assumptions: &[], query: self.proved.len() + 1, step };
-                if let Err(failure) = self.certificate.add(&mut cx, refutation) {
-                    return Some(Verdict::Unknown(failure.into(), None));
+            Verdict::Refuted { used, step } => {
+                let refutation = Refutation { problem: &problem, assumptions: &[], query: self.scripts.len(), step };
+                match self.certificate.add(cx, refutation) {
+                    Ok(()) => Verdict::Refuted { used, step },
+                    Err(failure) => Verdict::Unknown(failure.into(), None),
                 }
-                self.proved.push(format!("; {title}\n{script}"));
-                Verdict::Refuted { used: vec![], step }
             }
         };
-        outer.stats.merge(cx.stats);
+        outer.stats.merge(std::mem::take(&mut cx.stats));
         Some(verdict)
     }
 
     fn finish(self) -> Result<(), Failure> {
         match &self.args.proof {
-            Some(path) if self.proved.is_empty() => {
+            Some(path) if self.certificate.is_empty() => {
                 note(&format!("the prover refuted no obligation, so {} is not written\n", path.display()));
             }
             Some(path) => {
                 let mut script = path.clone().into_os_string();
                 script.push(".smt2");
-                fs::write(&script, self.proved.join("(reset)\n"))
+                fs::write(&script, self.scripts.join("(reset)\n"))
                     .map_err(|error| Failure::at(script.as_ref(), error))?;
                 self.certificate.write(path).map_err(|error| Failure::at(path, error))?;
             }

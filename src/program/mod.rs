@@ -8,11 +8,9 @@ mod families;
 mod interpret;
 mod parse;
 mod report;
+#[cfg(test)]
+mod tests;
 
-use crate::evidence::Context;
-use crate::logic::Problem;
-use crate::prove::{Settings, prove};
-use crate::syntax::{ReadError, Source};
 use check::Outcome;
 
 pub(crate) use ast::Program;
@@ -40,10 +38,3 @@ impl Reporter<'_> {
     }
 }
 
-/// Checks a program with the default options.
-pub(crate) fn decide(cx: &mut Context, source: &Source, settings: &Settings) -> Result<Answer, ReadError> {
-    let program: Program = parse(source)?;
-    let mut prover = |_: &Task<'_>, cx: &mut Context, problem: &Problem| prove(cx, problem, settings);
-    let reports: Vec<Report> = check(cx, &program, Options::default(), &mut prover);
-    Ok(Reporter { source, program: &program }.answer(&reports))
-}

@@ -5,6 +5,8 @@ mod grounding;
 mod junctions;
 mod relevance;
 mod scope;
+#[cfg(test)]
+mod tests;
 mod unfold;
 
 use crate::evidence::{Context, Fact, Switch};

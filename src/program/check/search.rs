@@ -113,6 +113,7 @@ impl Checker<'_> {
             && (reason.is_some() || check.kind != CheckKind::Unrolling)
         {
             self.cx.budget.poll()?;
+            self.cx.stats.add("obligations left to random inputs", 1);
             finding = inputs.sample(self.cx.seed).map_or(finding, Finding::Bug);
         }
         Ok(finding)

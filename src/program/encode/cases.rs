@@ -94,7 +94,14 @@ impl Cases {
         Self(values.into_iter().map(case).collect()).settled(terms)
     }
 
-    fn is_concrete(&self, terms: &Terms) -> bool {
+    /// Without the cases that the path plainly rules out.
+    pub(super) fn on(&self, terms: &mut Terms, path: Term) -> Self {
+        let possible = self.0.iter().copied().filter(|case| guards::decide(terms, path, case.guard) != Some(false));
+        let possible = Self(possible.collect());
+        if possible.0.is_empty() { self.clone() } else { possible.settled(terms) }
+    }
+
+    pub(super) fn is_concrete(&self, terms: &Terms) -> bool {
         self.0.iter().all(|case| terms.is_value(case.value))
     }
 

@@ -73,3 +73,22 @@ pub(super) fn under(terms: &Terms, path: Term, formula: Term) -> Term {
     }
     formula
 }
+
+/// As [`under`], but also through a few small connectives.
+pub(super) fn decide(terms: &Terms, path: Term, formula: Term) -> Option<bool> {
+    fn within(terms: &Terms, path: Term, formula: Term, depth: usize) -> Option<bool> {
+        let mut parts = terms.args(formula).iter().map(|&part| within(terms, path, part, depth - 1));
+        match (under(terms, path, formula), terms.op(formula)) {
+            (truth @ (Term::TRUE | Term::FALSE), _) => Some(truth == Term::TRUE),
+            _ if depth == 0 || terms.args(formula).len() > 3 => None,
+            (_, Op::Not) => parts.next()?.map(|truth| !truth),
+            (_, op @ (Op::And | Op::Or)) => {
+                let (absorbing, parts): (bool, Vec<Option<bool>>) = (op == Op::Or, parts.collect());
+                let neutral: Option<bool> = parts.iter().all(Option::is_some).then_some(!absorbing);
+                if parts.contains(&Some(absorbing)) { Some(absorbing) } else { neutral }
+            }
+            _ => None,
+        }
+    }
+    within(terms, path, formula, 3)
+}

@@ -14,6 +14,7 @@ mod heap;
 mod memory;
 mod quantifier;
 mod statement;
+mod unroll;
 mod value;
 
 use super::ast::{Check, CheckKind, Program, Span};

@@ -1,11 +1,10 @@
-//! Statements, unrolled loops and calls.
+//! Statements and calls.
 
 use super::cases::Cases;
-use super::memory::Memory;
 use super::value::{Slot, Value};
-use super::{Encoded, Encoder, Fork, Frame};
+use super::{Encoded, Encoder, Frame};
 use crate::logic::{Term, deep};
-use crate::program::ast::{CheckKind, Expr, ExprKind, Function, Loop, Span, Statement, StatementKind, Type};
+use crate::program::ast::{CheckKind, Expr, ExprKind, Function, Span, Statement, StatementKind, Type};
 use crate::program::effects::variable_of;
 
 impl<'a> Encoder<'a> {
@@ -62,53 +61,6 @@ impl<'a> Encoder<'a> {
                 self.assign(array, changed)?;
             }
             _ => {}
-        }
-        Ok(())
-    }
-
-    /// A loop as nested conditionals. Within an iteration, the variables know nothing of the runs that left earlier.
-    fn unroll(&mut self, repeated: &'a Loop, span: Span) -> Encoded<()> {
-        let mut exits: Vec<Fork> = vec![];
-        let mut earlier: Vec<Memory> = vec![];
-        for iteration in 0.. {
-            let kind: CheckKind = if iteration == 0 { CheckKind::InvariantOnEntry } else { CheckKind::InvariantKept };
-            self.step()?;
-            self.check_all(kind, &repeated.invariants)?;
-            if self.mode.repeats {
-                if iteration == self.mode.bound {
-                    let same: Vec<Term> = earlier.iter().map(|old| self.state.memory.same(self.terms, old)).collect();
-                    let repeats: Term = self.terms.or(&same);
-                    let is_new: Term = self.terms.not(repeats);
-                    self.check(CheckKind::Repeats, span, is_new);
-                }
-                earlier.push(self.state.memory.clone());
-            }
-            let condition: Term = self.formula(&repeated.condition)?;
-            match self.known(condition) {
-                _ if self.is_dead() => break,
-                Term::FALSE => break,
-                Term::TRUE => {}
-                _ => exits.push(self.fork(condition)),
-            }
-            if iteration == self.mode.bound {
-                self.check(CheckKind::Unrolling, span, Term::FALSE);
-                break;
-            }
-            self.block(&repeated.body)?;
-        }
-        while let Some(exit) = exits.pop() {
-            self.budget.poll()?;
-            self.join(exit);
-        }
-        Ok(())
-    }
-
-    /// A loop as [BDD] has it: a fixed number of conditionals in a row.
-    fn iterate(&mut self, repeated: &'a Loop) -> Encoded<()> {
-        for _ in 0..self.mode.bound {
-            self.name_memory();
-            let condition: Term = self.formula(&repeated.condition)?;
-            self.branch(condition, |this| this.block(&repeated.body), |_| Ok(()))?;
         }
         Ok(())
     }

@@ -78,17 +78,22 @@ impl<'a> Reporter<'a> {
             Doubt::Unknown { check, cells, reason } => {
                 let why: String =
                     reason.as_ref().map_or("the interpreter could not confirm the counterexample".into(), explain);
-                (format!("could not tell at length {cells} whether {}: {why}", check.kind.words().2), Some(*check))
+                (
+                    format!("could not tell for inputs of {cells} cells whether {}: {why}", check.kind.words().2),
+                    Some(*check),
+                )
             }
             Doubt::Unshown { check, basis, reason } => {
                 let why: String = reason.as_ref().map_or(String::new(), |reason| format!(": {}", explain(reason)));
                 (format!("could not show that {}, from {}{why}", check.kind.words().2, self.basis(basis)), Some(*check))
             }
             Doubt::Halted { halt: Halt::Stopped(stop), cells } => {
-                (format!("{} at length {cells}", Reason::from(*stop)), None)
+                (format!("{} on inputs of {cells} cells", Reason::from(*stop)), None)
             }
             Doubt::Halted { halt: Halt::TooLarge, cells } => (
-                format!("the unrolled program is too large at length {cells}; add an invariant or lower --unroll"),
+                format!(
+                    "the unrolled program is too large for inputs of {cells} cells; add an invariant or lower --unroll"
+                ),
                 None,
             ),
         }

@@ -42,7 +42,7 @@ impl<'a> Reporter<'a> {
 
     fn run(self, trace: &'a Trace) -> String {
         let inputs: String = self.assignment(&trace.input);
-        let mut text: String = format!("input   {}\n\n", if inputs.is_empty() { "none" } else { &inputs });
+        let mut text: String = format!("\ninput   {}\n\n", if inputs.is_empty() { "none" } else { &inputs });
         let statement = |step: &Step| format!("{}{}", "  ".repeat(step.depth.min(12)), self.quote(step.span));
         let width: usize = trace.steps.iter().map(|step| statement(step).chars().count()).max().unwrap_or(0);
         let width: usize = width.min(STATEMENT_WIDTH);
