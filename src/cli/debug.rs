@@ -106,7 +106,16 @@ impl<'a> Runner<'a> {
             progress.enable_steady_tick(Duration::from_millis(100));
         }
         let certificate = Certificate::new(certify::Format::Native);
-        Ok(Self { args, settings, progress, emitted: 0, certificate, scripts: vec![], recording: Context::default(), failure: None })
+        Ok(Self {
+            args,
+            settings,
+            progress,
+            emitted: 0,
+            certificate,
+            scripts: vec![],
+            recording: Context::default(),
+            failure: None,
+        })
     }
 
     fn decide(&mut self, task: &Task<'_>, cx: &mut Context, problem: &Problem) -> Verdict {

@@ -37,4 +37,3 @@ impl Reporter<'_> {
         open.map_or(Answer::Correct, |report| Answer::Undecided(self.summary(report).0))
     }
 }
-

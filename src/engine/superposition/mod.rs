@@ -68,7 +68,7 @@ pub(crate) struct Superposition {
 }
 
 impl Engine for Superposition {
-    fn assume(&mut self, _:  &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
+    fn assume(&mut self, _: &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
         self.facts.extend(axioms);
         self.begin_anew();
         Ok(())
@@ -120,8 +120,8 @@ impl Superposition {
     fn take_turns(&mut self, cx: &mut Context, effort: Effort) -> Result<Verdict, Reason> {
         if self.seats.is_empty() {
             // The clauses tell which strategies suit the problem, and the first of those takes them over.
-let mut scout = Clausifier::new(Flattening::All);
-scout.assume(cx, &self.facts)?;
+            let mut scout = Clausifier::new(Flattening::All);
+            scout.assume(cx, &self.facts)?;
             scout.branch(cx, &self.branch)?;
             self.seat(scout.terminates());
             let mut first = Prover::new(cx, self.seats[0].strategy, scout, self.capacity());
@@ -155,8 +155,8 @@ scout.assume(cx, &self.facts)?;
         let seat: &mut Seat = &mut self.seats[self.current];
         let strategy: &'static Strategy = seat.strategy;
         if std::mem::take(&mut seat.is_interrupted) {
- seat.prover = None;
- }
+            seat.prover = None;
+        }
         let prover: &mut Prover = seat
             .prover
             .get_or_insert_with(|| Prover::new(cx, strategy, Clausifier::new(strategy.flattening), capacity));

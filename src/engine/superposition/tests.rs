@@ -182,7 +182,8 @@ fn earlier_branches_never_change_an_answer() {
 #[test]
 fn a_term_that_a_lemma_named_gets_its_own_lemmas() {
     let axioms = include_str!("../../../theories/offsets.rv");
-    let (mut cx, facts) = read(&format!("{axioms} (not (and (= (s b) a) (= b (s c)) (= c (s (s b)))))"), Language::Native);
+    let (mut cx, facts) =
+        read(&format!("{axioms} (not (and (= (s b) a) (= b (s c)) (= c (s (s b)))))"), Language::Native);
     let (question, axioms) = facts.split_last().unwrap();
     let parts = cx.terms.copy_args(question.formula);
     let mut engine = engine(&mut cx, axioms);
