@@ -25,6 +25,7 @@ fn each_faulty_fixture_is_caught_with_a_smallest_input() {
     for (name, check, cells) in [
         ("append", "null", 1),
         ("binary-search", "repeats", 1),
+        ("dedup", "ensures", 3),
         ("find", "null", 0),
         ("insert", "ensures", 2),
         ("maximum", "ensures", 2),
@@ -110,6 +111,9 @@ fn says_how_far_a_result_holds() {
             "an iteration keeps this invariant",
         ),
         (&[], "func F(x: int): int ensures result > x begin result := x + 1 end", 0, "correct for all inputs\n"),
+        (&[], "func F() var i: int; begin i := 0; while i < 500 do i := i + 1 od end", 0, "correct for all inputs"),
+        (&["--unroll", "9"], "func F() var i: int; begin i := 0; while i < 10 do i := i + 1 od end", 3, "limit of 9"),
+        (&[], "func F(n: int) begin if n > 0 then F(n - 1); F(n - 2) fi end", 3, "cut a run short"),
         (&[], late, 0, "correct up to length 5"),
         (&["--length", "7"], late, 1, "an assertion does not hold"),
         (&[], weak, 3, "from the contract of G"),

@@ -21,7 +21,7 @@ pub(super) struct Args {
     /// Check every input whose lists and arrays have up to N cells each
     #[arg(long, value_name = "N", default_value_t = Options::default().length as u16)]
     length: u16,
-    /// Unroll a loop or a recursion at most N times [default: 64 more than the input has cells]
+    /// Unroll a loop or a recursion at most N times [default: as a rule, 64 more than the input has cells]
     #[arg(long, value_name = "N")]
     unroll: Option<u16>,
     /// Draw the memory at each step of the first failing run

@@ -63,7 +63,6 @@ pub(super) struct Record {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Function {
     pub(super) name: String,
-    pub(super) span: Span,
     /// The parameters, then `result` if there is one, then the locals.
     pub(super) variables: Vec<Declared>,
     pub(super) arity: usize,

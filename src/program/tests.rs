@@ -13,6 +13,7 @@ use std::time::Duration;
 const PROGRAMS: &[&str] = &[
     include_str!("../../fixtures/programs/append.prog"),
     include_str!("../../fixtures/programs/binary-search.prog"),
+    include_str!("../../fixtures/programs/dedup.prog"),
     include_str!("../../fixtures/programs/find.prog"),
     include_str!("../../fixtures/programs/insert.prog"),
     include_str!("../../fixtures/programs/maximum.prog"),

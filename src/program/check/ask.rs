@@ -23,6 +23,12 @@ pub(super) struct Encoded<'a> {
     pub(super) encoding: Encoding,
 }
 
+impl Encoded<'_> {
+    pub(super) fn size(&self) -> usize {
+        self.terms.count()
+    }
+}
+
 pub(super) enum Reply {
     Holds,
     /// With the scalars of an input, if the prover gave any. Without a reason, the formula has a model.
@@ -64,7 +70,7 @@ impl Checker<'_> {
         };
         let scalars: Option<Vec<Value>> = check.and(encoded.shape).and_then(|_| obligation.scalars(&mut cx, verdict));
         drop(watch);
-        if scalars.is_none() {
+        if reason.is_some() || scalars.is_none() {
             self.cx.budget.poll()?;
         }
         Ok(Reply::Open { scalars, reason })

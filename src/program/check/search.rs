@@ -9,6 +9,11 @@ use crate::program::ast::{Check, CheckKind};
 use crate::program::encode::{Halt, Mode};
 use crate::program::interpret::{self, End, Run, Trace, Value};
 
+/// Without `--unroll`, unrolling goes no deeper once the encoding has this many terms, and [`GROWTH`] more for each
+/// that it had at first. Nested loops and recursion multiply it at every round.
+const ROOM: usize = 1_500;
+const GROWTH: usize = 8;
+
 #[derive(Debug, Default)]
 pub(super) struct Search {
     pub(super) bug: Option<Trace>,
@@ -53,12 +58,14 @@ impl Checker<'_> {
         search: &mut Search,
         inputs: Inputs<'_>,
         bound: &mut usize,
-        limit: usize,
+        mut limit: usize,
     ) -> Result<(), Halt> {
         let cells: usize = inputs.shape.iter().sum();
+        let mut room: Option<usize> = None;
         'deeper: loop {
             let mode = Mode { bound: *bound, repeats: *bound == limit, ..Mode::default() };
             let encoded: Encoded<'_> = self.encode(inputs.function, Some(inputs.shape), mode)?;
+            let is_large: bool = encoded.size() > *room.get_or_insert(ROOM + GROWTH * encoded.size());
             search.admitted = search.admitted
                 || match encoded.encoding.precondition {
                     None | Some(Term::TRUE) => true,
@@ -66,6 +73,8 @@ impl Checker<'_> {
                     Some(formula) => !matches!(self.ask(&encoded, None, formula)?, Reply::Holds),
                 };
             for &(check, fails) in &encoded.encoding.failures {
+                let is_free: bool = check.kind == CheckKind::Unrolling && self.options.unroll.is_none();
+                let is_certain: bool = fails == encoded.encoding.precondition.unwrap_or(Term::TRUE);
                 match self.examine(inputs, &encoded, check, fails)? {
                     Finding::Holds => {}
                     Finding::Bug(scalars) => {
@@ -77,6 +86,15 @@ impl Checker<'_> {
                         search.doubt = Some(Doubt::Unknown { check, cells, reason: Some(reason) });
                         search.abandoned = true;
                         return Ok(());
+                    }
+                    // A loop that every run takes this far is followed as far as the interpreter saw it go.
+                    Finding::Open(None, iterations) if is_free && is_certain && iterations > limit && !is_large => {
+                        (*bound, limit) = (iterations, iterations);
+                        continue 'deeper;
+                    }
+                    Finding::Open(..) if is_free && is_large && *bound < limit => {
+                        limit = *bound;
+                        continue 'deeper;
                     }
                     Finding::Open(_, iterations) if check.kind == CheckKind::Unrolling && *bound < limit => {
                         *bound = (2 * *bound).max(iterations).min(limit);
@@ -125,6 +143,7 @@ fn replay(inputs: Inputs<'_>, reply: Reply) -> Finding {
     let Some(scalars) = scalars else { return Finding::Open(reason, 0) };
     match inputs.run(&scalars) {
         Run { end: End::Failed(..), .. } => Finding::Bug(scalars),
+        Run { end: End::Unsettled, .. } => Finding::Open(reason, 0),
         Run { iterations, .. } => Finding::Open(reason, iterations),
     }
 }

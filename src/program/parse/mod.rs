@@ -115,7 +115,7 @@ impl<'a> Parser<'a> {
         if self.program.functions.iter().any(|function| function.name == name.text) {
             return fail(name.span, format!("the function `{}` is declared twice", name.text));
         }
-        let mut function = Function { name: name.text.into(), span: name.span, ..Function::default() };
+        let mut function = Function { name: name.text.into(), ..Function::default() };
         self.expect("(")?;
         while self.peek().text != ")" {
             if self.eat("var") {

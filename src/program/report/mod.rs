@@ -78,24 +78,18 @@ impl<'a> Reporter<'a> {
             Doubt::Unknown { check, cells, reason } => {
                 let why: String =
                     reason.as_ref().map_or("the interpreter could not confirm the counterexample".into(), explain);
-                (
-                    format!("could not tell for inputs of {cells} cells whether {}: {why}", check.kind.words().2),
-                    Some(*check),
-                )
+                (format!("could not tell{} whether {}: {why}", size(*cells), check.kind.words().2), Some(*check))
             }
             Doubt::Unshown { check, basis, reason } => {
                 let why: String = reason.as_ref().map_or(String::new(), |reason| format!(": {}", explain(reason)));
                 (format!("could not show that {}, from {}{why}", check.kind.words().2, self.basis(basis)), Some(*check))
             }
             Doubt::Halted { halt: Halt::Stopped(stop), cells } => {
-                (format!("{} on inputs of {cells} cells", Reason::from(*stop)), None)
+                (format!("{}{}", Reason::from(*stop), size(*cells)), None)
             }
-            Doubt::Halted { halt: Halt::TooLarge, cells } => (
-                format!(
-                    "the unrolled program is too large for inputs of {cells} cells; add an invariant or lower --unroll"
-                ),
-                None,
-            ),
+            Doubt::Halted { halt: Halt::TooLarge, cells } => {
+                (format!("the unrolled program is too large{}; add an invariant or lower --unroll", size(*cells)), None)
+            }
         }
     }
 
@@ -157,6 +151,14 @@ impl<'a> Reporter<'a> {
     fn assignment(self, state: &'a State) -> String {
         let pairs = self.interface(state).map(|(name, value)| format!("{name} = {}", self.deep(state, value)));
         pairs.collect::<Vec<String>>().join(", ")
+    }
+}
+
+fn size(cells: usize) -> String {
+    match cells {
+        0 => String::new(),
+        1 => " on inputs of one cell".into(),
+        _ => format!(" on inputs of {cells} cells"),
     }
 }
 

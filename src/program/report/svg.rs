@@ -112,7 +112,7 @@ impl<'a> Reporter<'a> {
             MARGIN,
             top + LINE + 6,
             "fault",
-            &format!("fails on line {}: {}", check.span.line, self.quote(check.span)),
+            &format!("{}: {summary}: {}", check.span.line, clipped(self.quote(check.span))),
         );
         let (width, height): (usize, usize) = (canvas.width + MARGIN, top + LINE + 6 + MARGIN);
         let rules: String =
