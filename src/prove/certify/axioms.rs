@@ -11,6 +11,16 @@ const MAX_TERMS: usize = 64;
 
 /// The terms of these literals, level by level, down to `levels` below the atoms.
 pub(super) fn near_top(terms: &Terms, literals: &[Term], levels: usize, limit: usize) -> Vec<Term> {
+    near_top_within(terms, literals, levels, limit, |op| !matches!(op, Op::Forall(_)))
+}
+
+pub(super) fn near_top_within(
+    terms: &Terms,
+    literals: &[Term],
+    levels: usize,
+    limit: usize,
+    enters: impl Fn(Op) -> bool,
+) -> Vec<Term> {
     let mut seen: Set<Term> = Set::default();
     let mut found: Vec<Term> = literals.iter().map(|&literal| terms.atom_of(literal).0).collect();
     found.retain(|&atom| seen.insert(atom));
@@ -22,7 +32,7 @@ pub(super) fn near_top(terms: &Terms, literals: &[Term], levels: usize, limit: u
         }
         start = level.end;
         for position in level {
-            if !matches!(terms.op(found[position]), Op::Forall(_)) {
+            if enters(terms.op(found[position])) {
                 let atoms = terms.args(found[position]).iter().map(|&arg| terms.atom_of(arg).0);
                 found.extend(atoms.filter(|&atom| seen.insert(atom)));
             }
@@ -135,27 +145,18 @@ impl Elaborator<'_> {
     }
 
     /// The instances for arrays and datatypes that congruence closure may need for the clause.
-    pub(super) fn data_axioms(&mut self, clause: &[Term]) -> Vec<Step> {
-        let mut pending: Vec<Term> = near_top(&self.cx.terms, clause, 3, MAX_TERMS);
-        pending.truncate(MAX_TERMS);
-        self.add_destructors(&mut pending);
+    pub(super) fn data_axioms(&mut self, clause: &[Term], premises: &[Step]) -> Vec<Step> {
+        let mut near: Vec<Term> = near_top(&self.cx.terms, clause, 2, MAX_TERMS);
+        let stated: Vec<Term> =
+            premises.iter().flat_map(|&premise| self.clause(premise)).take(MAX_TERMS).copied().collect();
+        near.extend(near_top(&self.cx.terms, &stated, 1, MAX_TERMS));
+        near.truncate(MAX_TERMS);
+        self.add_destructors(&mut near);
         let mut axioms: Vec<Step> = vec![];
-        while let Some(term) = pending.pop() {
-            let terms: &mut Terms = &mut self.cx.terms;
-            match terms.op(term) {
-                // A read passes every write at another number.
-                Op::Select if terms.op(terms.arg(term, 0)) == Op::Store => {
-                    let (written, index) = (terms.arg(term, 0), terms.arg(term, 1));
-                    if terms.eq(terms.arg(written, 1), index) == Term::FALSE {
-                        pending.push(terms.select(terms.arg(written, 0), index));
-                    } else {
-                        pending.push(written);
-                    }
-                }
-                Op::Select | Op::Store | Op::App(_) => {}
-                _ => continue,
+        for term in near {
+            if matches!(self.cx.terms.op(term), Op::Select | Op::Store | Op::App(_)) {
+                axioms.extend(self.axioms_of(term));
             }
-            axioms.extend(self.axioms_of(term));
         }
         axioms.sort_unstable();
         axioms.dedup();

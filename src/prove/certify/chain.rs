@@ -28,6 +28,8 @@ pub(super) struct Chain {
     atoms: Vec<Atom>,
     round: u32,
     watches: Vec<Watch>,
+    /// For each premise, the two atoms that it last waited for.
+    watched: Vec<[Term; 2]>,
     /// Premises to look at, the next one last.
     waiting: Vec<u32>,
     /// The premises that became units.
@@ -47,6 +49,8 @@ impl Chain {
         self.round += 1;
         self.atoms.resize(terms.count(), Atom { round: 0, value: None, reason: NONE, watch: NONE });
         self.watches.clear();
+        self.watched.clear();
+        self.watched.resize(premises.len(), [Term::TRUE; 2]);
         self.trail.clear();
         self.waiting.clear();
         self.atom(Term::TRUE).value = Some(true);
@@ -85,8 +89,11 @@ impl Chain {
                 (Some(value), _) if value == positive => return false,
                 (None, None) => unit = Some((atom, positive)),
                 (None, Some(first)) if first != (atom, positive) => {
-                    self.watch(first.0, premise);
-                    self.watch(atom, premise);
+                    let before: [Term; 2] = std::mem::replace(&mut self.watched[premise as usize], [first.0, atom]);
+                    [first.0, atom]
+                        .into_iter()
+                        .filter(|new| !before.contains(new))
+                        .for_each(|new| self.watch(new, premise));
                     return false;
                 }
                 _ => {}

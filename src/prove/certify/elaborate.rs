@@ -21,6 +21,8 @@ pub(super) struct Elaborator<'a> {
     pub(super) cx: &'a mut Context,
     pub(super) checker: Checker,
     pub(super) shapes: Shapes,
+    /// The steps that arithmetic alone has given for disequations of indexes.
+    pub(super) apart: Map<Term, Option<Step>>,
     chain: Chain,
     axioms: Map<(Form, Args), Option<Step>>,
 }
@@ -29,8 +31,14 @@ pub(super) struct Elaborator<'a> {
 pub(super) fn elaborate(cx: &mut Context, inputs: &[Term], last: Step) -> Result<Derivation, Failure> {
     let recorded: usize = cx.proof.count();
     let checker = Checker::new(inputs, 0);
-    let mut elaborator =
-        Elaborator { cx, checker, shapes: Shapes::default(), chain: Chain::default(), axioms: Map::default() };
+    let mut elaborator = Elaborator {
+        cx,
+        checker,
+        shapes: Shapes::default(),
+        apart: Map::default(),
+        chain: Chain::default(),
+        axioms: Map::default(),
+    };
     let last: Step = elaborator.discharge(last)?;
     let mut replacements: Vec<Step> = vec![];
     let mut pending: Vec<Step> = vec![last];

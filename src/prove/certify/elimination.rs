@@ -35,8 +35,12 @@ impl Row {
     }
 }
 
-/// A factor for each hypothesis, such that their sum is false.
-pub(super) fn contradiction(terms: &Terms, hypotheses: Vec<Comparison>) -> Option<Vec<Rational>> {
+/// A factor for each hypothesis, such that their sum is false. `cuts` gets the sums on the way that rounding tightens.
+pub(super) fn contradiction(
+    terms: &Terms,
+    hypotheses: Vec<Comparison>,
+    cuts: &mut Vec<Comparison>,
+) -> Option<Vec<Rational>> {
     let count: usize = Some(hypotheses.len()).filter(|&count| count <= MAX_ROWS)?;
     let unit = |own: usize| -> Vec<Rational> { (0..count).map(|at| Rational::int((at == own).into())).collect() };
     let mut rows: Vec<Row> =
@@ -48,21 +52,31 @@ pub(super) fn contradiction(terms: &Terms, hypotheses: Vec<Comparison>) -> Optio
         rows.retain(|row| !row.sum.parts.is_empty());
         if let Some(position) = rows.iter().position(|row| row.sum.relation == Relation::Equal) {
             let equation: Row = rows.swap_remove(position);
-            let unknown: Term = equation.sum.parts[0].0;
+            // The smallest coefficient loses the least about divisibility.
+            let unknown: Term = equation.sum.parts.iter().min_by_key(|part| part.1.abs())?.0;
             rows = rows.into_iter().map(|row| row.cancel(&equation, unknown).unwrap_or(row)).collect();
         } else {
             rows.retain(|row| row.sum.relation != Relation::Differs);
+            let is_loose =
+                |sum: &&Comparison| sum.stride(terms).is_some_and(|stride| !(&sum.constant / &stride).is_integer());
+            cuts.extend(rows.iter().map(|row| &row.sum).filter(is_loose).cloned());
             rows = eliminate_cheapest(rows)?;
         }
     }
 }
 
 fn eliminate_cheapest(rows: Vec<Row>) -> Option<Vec<Row>> {
-    let mut signs: BTreeMap<Term, [usize; 2]> = BTreeMap::new();
+    // For each unknown: whether it has a coefficient other than 1 or -1, and its numbers of lower and upper bounds.
+    let mut signs: BTreeMap<Term, (bool, [usize; 2])> = BTreeMap::new();
     for (term, coefficient) in rows.iter().flat_map(|row| &row.sum.parts) {
-        signs.entry(*term).or_default()[usize::from(coefficient.is_positive())] += 1;
+        let (is_scaled, bounds) = signs.entry(*term).or_default();
+        *is_scaled |= !coefficient.abs().is_one();
+        bounds[usize::from(coefficient.is_positive())] += 1;
     }
-    let (pairs, unknown) = signs.into_iter().map(|(term, [lower, upper])| (lower * upper, term)).min()?;
+    let costs = signs
+        .into_iter()
+        .map(|(term, (is_scaled, [lower, upper]))| (is_scaled && lower * upper > 0, lower * upper, term));
+    let (_, pairs, unknown) = costs.min()?;
     if pairs + rows.len() > MAX_ROWS {
         return None;
     }

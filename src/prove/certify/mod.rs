@@ -1,6 +1,7 @@
 //! Completing and writing proofs. Engines record coarse steps; those that matter are elaborated into the kernel's rules.
 
 mod arithmetic;
+mod arrays;
 mod axioms;
 mod chain;
 mod elaborate;
@@ -10,9 +11,8 @@ mod reprove;
 mod tstp;
 
 use crate::evidence::{Context, Reason, Step};
-use crate::kernel::{self, Refusal, VERSION};
+use crate::kernel::VERSION;
 use crate::logic::{Problem, Stop, Term};
-use crate::syntax::{Options, Source};
 use std::io::{self, Write};
 use std::path::Path;
 use std::{fmt, fs};
@@ -97,15 +97,6 @@ impl Certificate {
         cx.proof.truncate(recorded);
         self.pieces.extend([format!("(refutation {}\n", refutation.query), text?, ")\n".into()]);
         Ok(())
-    }
-
-    /// Has the kernel check the text against the problem, which it reads anew.
-    pub(crate) fn verify(&self, problem: Source, options: &Options) -> Result<(), String> {
-        match kernel::check(problem, options, self.text().as_bytes()) {
-            Ok(_) => Ok(()),
-            Err(Refusal::Unreadable(error)) => Err(error.to_string()),
-            Err(Refusal::Rejected(rejection)) => Err(format!("the proof is rejected: {rejection}")),
-        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
