@@ -39,7 +39,7 @@ pub fn smtlib(bytes: &[u8]) {
     read_and_write(bytes, Language::SmtLib);
     let (mut reader, mut terms) = (Reader::new(Source::new("input", "")), Terms::default());
     for piece in bytes.chunks(7).chain([&[][..]]) {
-        reader.feed(&String::from_utf8_lossy(piece), !piece.is_empty());
+        reader.feed(&String::from_utf8_lossy(piece), !piece.is_empty()).expect("the input is small");
         while !matches!(reader.next(&mut terms, &Budget::default()), Ok(Next::Starved | Next::End)) {}
     }
 }

@@ -94,21 +94,23 @@ pub(super) fn forgive_interruption() {
 /// Waits for something outside, during which a signal simply ends the process.
 pub(super) fn while_idle<R>(wait: impl FnOnce() -> R) -> R {
     GUARD.idle.store(true, Ordering::SeqCst);
+    if was_interrupted() {
+        let _ = signal_hook::low_level::emulate_default_handler(GUARD.signal.load(Ordering::SeqCst) as i32);
+    }
     let result: R = wait();
     GUARD.idle.store(false, Ordering::SeqCst);
     GUARD.watcher.iter().for_each(Thread::unpark);
     result
 }
 
-/// Runs work that must print nothing. If it outlasts its budget, the process says its last words and exits.
-pub(super) fn with_backstop<R>(
-    budget: Budget,
-    last_words: impl FnOnce(Stop) + Send + 'static,
-    work: impl FnOnce() -> R,
-) -> R {
-    state().backstop = Some((budget, Box::new(last_words)));
-    let result: R = work();
+/// From now on, if work outlasts this budget, the process says its last words and exits.
+pub(super) fn arm(budget: &Budget, last_words: impl FnOnce(Stop) + Send + 'static) {
     let mut state: MutexGuard<'_, State> = state();
-    (state.backstop, state.stopped_at) = (None, None);
-    result
+    state.backstop = Some((budget.clone(), Box::new(last_words)));
+    state.stopped_at = None;
+}
+
+/// Comes before an answer is printed, so that there is only one.
+pub(super) fn disarm() {
+    state().backstop = None;
 }

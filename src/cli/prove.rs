@@ -56,6 +56,7 @@ pub(super) fn run(file: Option<&Path>, args: &Args, flags: &Flags) -> Outcome {
     let mut run = Run { flags, settings, cx: flags.context(), session, reporter, queries: 0, args, certificate: None };
     run.prepare_proof(file)?;
     let outcome: Outcome = run.input(file);
+    guard::disarm();
     let written: Result<(), Failure> = run.write_proof();
     // Freeing a large search takes time, and only E leaves anything outside the process.
     if !matches!(run.settings.engine, EngineChoice::E(_)) {
@@ -80,8 +81,8 @@ impl Run<'_> {
 
     fn single(&mut self, source: Source) -> Outcome {
         let options: Options = self.flags.options(&self.cx.budget);
-        let read = || syntax::read(&mut self.cx.terms, source, self.reporter.language, &options);
-        let verdict: Verdict = match guard::with_backstop(options.budget.clone(), self.reporter.last_words(), read) {
+        self.arm();
+        let verdict: Verdict = match syntax::read(&mut self.cx.terms, source, self.reporter.language, &options) {
             Err(ReadError::Stopped(stop)) => stop.into(),
             problem => {
                 self.session = Session::new(problem?, self.settings.clone());
@@ -89,19 +90,28 @@ impl Run<'_> {
                 self.decide(&[], &[], true)
             }
         };
+        guard::disarm();
         self.reporter.report(&self.cx, &verdict)?;
         Ok(Exit::Success)
+    }
+
+    /// Lets the process end at the limit, unless that would lose the proofs of earlier queries.
+    pub(super) fn arm(&self) {
+        if self.certificate.as_ref().is_none_or(Certificate::is_empty) {
+            guard::arm(&self.cx.budget, self.reporter.last_words());
+        }
     }
 
     /// Answers a query, with its proof if one is wanted. `stated` are the assertions among the assumptions, and come
     /// first there. After the last query the process may end at the limit.
     pub(super) fn decide(&mut self, stated: &[Assertion], assumptions: &[Term], is_last: bool) -> Verdict {
         self.queries += 1;
-        let verdict: Verdict = if is_last && self.certificate.as_ref().is_none_or(Certificate::is_empty) {
-            guard::with_backstop(self.cx.budget.clone(), self.reporter.last_words(), || self.search(assumptions))
-        } else {
-            self.search(assumptions)
-        };
+        guard::disarm();
+        if is_last {
+            self.arm();
+        }
+        let verdict: Verdict = self.search(assumptions);
+        guard::disarm();
         let is_wanted: bool = self.args.smoke && !matches!(verdict, Verdict::Satisfiable(_));
         self.reporter.contradictory = is_wanted.then(|| self.smoke(stated, assumptions.len() > stated.len())).flatten();
         verdict

@@ -8,7 +8,7 @@ use super::failure::print;
 use super::prove::Run;
 use super::{Exit, Failure, Outcome, guard};
 use crate::evidence::Verdict;
-use crate::logic::{Assertion, Budget, Problem, Term};
+use crate::logic::{Assertion, Budget, Problem, Stop, Term};
 use crate::prove::Session;
 use crate::syntax::smtlib::{Command, Next, Reader, Written};
 use crate::syntax::{ReadError, Source};
@@ -50,12 +50,13 @@ struct Script<'a, 'b> {
 
 /// An error ends the run, since an answer about part of a script misleads.
 pub(super) fn run_file(run: &mut Run<'_>, source: Source) -> Outcome {
+    run.arm();
     let mut script = Script::new(run, source, true);
-    let outcome: Outcome = match script.proceed() {
+    let progress: Result<Progress, Failure> = script.proceed();
+    guard::disarm();
+    let outcome: Outcome = match progress {
         Ok(_) => Ok(Exit::Success),
-        Err(Failure::Input(ReadError::Stopped(stop))) => {
-            script.run.reporter.report(&script.run.cx, &stop.into()).map(|()| Exit::Success)
-        }
+        Err(Failure::Input(ReadError::Stopped(stop))) => script.give_up(stop),
         Err(Failure::Input(error)) => script.print_error(&error).and(Err(error.into())),
         Err(failure) => Err(failure),
     };
@@ -66,7 +67,7 @@ pub(super) fn run_file(run: &mut Run<'_>, source: Source) -> Outcome {
 /// Answers each command on standard input as soon as it is complete.
 pub(super) fn converse(run: &mut Run<'_>) -> Outcome {
     run.reporter.explains = io::IsTerminal::is_terminal(&io::stdin());
-    run.cx.budget = Budget::default();
+    run.cx.budget = run.flags.budget_within(None);
     let mut script = Script::new(run, Source::new("stdin", ""), false);
     let mut decoder: encoding_rs::Decoder = encoding_rs::UTF_8.new_decoder();
     let mut bytes: Vec<u8> = vec![0; 1 << 16];
@@ -77,11 +78,12 @@ pub(super) fn converse(run: &mut Run<'_>) -> Outcome {
         };
         let mut text = String::with_capacity(3 * length + 16);
         let _ = decoder.decode_to_string(&bytes[..length], &mut text, length == 0);
-        script.reader.feed(&text, length > 0);
+        script.reader.feed(&text, length > 0)?;
         loop {
             match script.proceed() {
                 Ok(Progress::Starved) => break,
                 Ok(Progress::Finished) => return Ok(Exit::Success),
+                Err(Failure::Input(ReadError::Stopped(stop))) => return script.give_up(stop),
                 Err(Failure::Input(error)) => script.print_error(&error)?,
                 Err(failure) => return Err(failure),
             }
@@ -183,6 +185,14 @@ impl<'a, 'b> Script<'a, 'b> {
     fn start_budget(&mut self) {
         let time = self.run.flags.timeout.into_iter().chain(self.options.timeout).min();
         self.run.cx.budget = self.run.flags.budget_within(time);
+        if self.is_file {
+            self.run.arm();
+        }
+    }
+
+    /// A limit was reached between two checks. The script is no longer whole, so nothing follows this answer.
+    fn give_up(&self, stop: Stop) -> Outcome {
+        self.run.reporter.report(&self.run.cx, &stop.into()).map(|()| Exit::Success)
     }
 
     /// In a file, the time for a check includes reading the commands before it. In a session it starts now.

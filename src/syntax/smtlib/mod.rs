@@ -92,9 +92,13 @@ impl Reader {
     }
 
     /// Adds text to the script, and says whether more may follow.
-    pub(crate) fn feed(&mut self, text: &str, more: bool) {
+    pub(crate) fn feed(&mut self, text: &str, more: bool) -> Result<(), ReadError> {
+        if self.forest.source.text.len() + text.len() > super::source::MAX_BYTES {
+            return Err(ReadError::new("the input is larger than 2 GiB"));
+        }
         self.forest.source.text.push_str(text);
         self.forest.growing = more;
+        Ok(())
     }
 
     /// After an error the command has had no effect, and reading goes on behind it.

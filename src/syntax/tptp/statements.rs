@@ -11,7 +11,7 @@ use tptp::top::TPTPInput;
 const MAX_NESTING: usize = 500_000;
 
 /// An upper bound on the stack that the crate's parser takes for one level.
-const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 16 << 10 } else { 4 << 10 };
+const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 24 << 10 } else { 8 << 10 };
 const STACK_BASE: usize = 256 << 10;
 
 /// The text of one statement, with its comments blanked.

@@ -3,9 +3,13 @@
 //! An expression is a flat array of nodes in the order of the text, and symbols are interned as spans of that text, so
 //! no token allocates and no depth recurses. Scanning resumes where it stopped when more text arrives.
 
-use super::error::{Fault, Parsed, quote};
+mod view;
+
+pub(super) use view::{Items, Sexp};
+
+use super::error::{Fault, Parsed};
 use super::source::{MAX_BYTES, Source, is_wide_space};
-use crate::logic::{Budget, Origin, handle};
+use crate::logic::{Budget, handle};
 use hashbrown::HashTable;
 use std::hash::BuildHasher;
 
@@ -152,7 +156,7 @@ impl Forest {
             self.position = start;
             let Some(&first) = bytes.get(start) else { return self.at_end() };
             let mut last: usize = self.nodes.len();
-            if last % 1024 == 0 {
+            if last.is_multiple_of(1024) {
                 budget.poll()?;
             }
             match first {
@@ -294,124 +298,5 @@ impl Forest {
             return Some((None, start + 1));
         }
         Some((Some(kind), end))
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Sexp<'a> {
-    pub(super) forest: &'a Forest,
-    pub(super) position: usize,
-}
-
-impl<'a> Sexp<'a> {
-    #[inline]
-    fn node(self) -> &'a Node {
-        &self.forest.nodes[self.position]
-    }
-
-    #[inline]
-    pub(super) fn kind(self) -> Kind {
-        self.node().kind
-    }
-
-    #[inline]
-    pub(super) fn name(self) -> Option<Name> {
-        matches!(self.kind(), Kind::Symbol | Kind::Quoted).then(|| Name::at(self.node().link as usize))
-    }
-
-    /// The expression as it was written.
-    pub(super) fn text(self) -> &'a str {
-        &self.forest.source.text[self.node().start as usize..self.node().end as usize]
-    }
-
-    /// The text without the bars of a symbol.
-    pub(super) fn word(self) -> &'a str {
-        self.name().map_or_else(|| self.text(), |name| self.forest.spelling(name))
-    }
-
-    pub(super) fn offset(self) -> usize {
-        self.node().start as usize
-    }
-
-    pub(super) fn origin(self) -> Origin {
-        self.forest.source.origin(self.offset())
-    }
-
-    #[inline]
-    fn after(self) -> usize {
-        if matches!(self.kind(), Kind::List | Kind::Label) { self.node().link as usize } else { self.position + 1 }
-    }
-
-    /// None for an atom.
-    #[inline]
-    pub(super) fn items(self) -> Items<'a> {
-        Items { forest: self.forest, next: self.position + 1, end: self.after() }
-    }
-
-    /// The expression and all that it contains, in the order of the text.
-    pub(super) fn descendants(self) -> impl Iterator<Item = Sexp<'a>> {
-        (self.position..self.after()).map(|position| self.forest.get(position))
-    }
-
-    /// The items after the first, if that is the bare word `head`.
-    pub(super) fn form(self, head: &str) -> Option<Items<'a>> {
-        let mut items: Items<'a> = self.items();
-        (self.kind() == Kind::List && items.next()?.text() == head).then_some(items)
-    }
-
-    pub(super) fn list(self, what: &str) -> Parsed<Items<'a>> {
-        if self.kind() == Kind::List { Ok(self.items()) } else { Err(self.expected(what)) }
-    }
-
-    /// The items of a list that has exactly `N`.
-    pub(super) fn tuple<const N: usize>(self, what: &str) -> Parsed<[Self; N]> {
-        self.list(what)?.exactly().ok_or_else(|| self.expected(what))
-    }
-
-    pub(super) fn symbol(self) -> Parsed<Name> {
-        self.name().ok_or_else(|| self.expected("a symbol"))
-    }
-
-    pub(super) fn numeral(self) -> Parsed<u32> {
-        let value: Option<u32> = self.text().parse().ok().filter(|_| self.kind() == Kind::Number);
-        value.ok_or_else(|| self.expected("a numeral below 2^32"))
-    }
-
-    #[cold]
-    pub(super) fn fault(self, cause: impl Into<String>) -> Fault {
-        Fault::at(self.offset(), cause)
-    }
-
-    #[cold]
-    pub(super) fn expected(self, what: &str) -> Fault {
-        self.fault(format!("expected {what}, found {}", quote(self.text().lines().next().unwrap_or_default())))
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Items<'a> {
-    forest: &'a Forest,
-    next: usize,
-    end: usize,
-}
-
-impl<'a> Items<'a> {
-    pub(super) fn exactly<const N: usize>(mut self) -> Option<[Sexp<'a>; N]> {
-        let mut found: [Sexp<'a>; N] = [self.forest.get(0); N];
-        for item in &mut found {
-            *item = self.next()?;
-        }
-        self.next().is_none().then_some(found)
-    }
-}
-
-impl<'a> Iterator for Items<'a> {
-    type Item = Sexp<'a>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Sexp<'a>> {
-        let item: Sexp<'a> = (self.next < self.end).then(|| self.forest.get(self.next))?;
-        self.next = item.after();
-        Some(item)
     }
 }
