@@ -7,6 +7,7 @@ use super::prover::Prover;
 use super::strategy::Selection;
 use super::subsume::Features;
 use crate::logic::{Map, Op};
+use smallvec::SmallVec;
 use std::cmp::Ordering;
 
 #[derive(Default)]
@@ -114,16 +115,21 @@ impl Prover {
             (literal.left, literal.right) = literal.sides(comparison == Some(Ordering::Less));
             literal.oriented = comparison.is_some();
         }
-        for position in 0..literals.len() {
-            let literal: Literal = literals[position];
-            let beats = |(at, &other): (usize, &Literal)| at != position && order.literal_greater(bank, other, literal);
-            literals[position].eligible = !literals.iter().enumerate().any(beats);
+        let mut maximal: SmallVec<[usize; 8]> = SmallVec::new();
+        let mut comparisons: usize = literals.len();
+        for (position, &literal) in literals.iter().enumerate() {
+            comparisons += maximal.len();
+            if !maximal.iter().any(|&other| order.literal_greater(bank, literals[other], literal)) {
+                maximal.retain(|other| !order.literal_greater(bank, literal, literals[*other]));
+                maximal.push(position);
+            }
         }
+        maximal.into_iter().for_each(|position| literals[position].eligible = true);
         let selected: Option<usize> = if literals.len() > 1 { self.select(&literals) } else { None };
         if let Some(selected) = selected {
             literals.iter_mut().enumerate().for_each(|(position, literal)| literal.eligible = position == selected);
         }
-        self.bank.ticks += 6 * (literals.len() * literals.len()) as u64;
+        self.bank.ticks += 10 * comparisons as u64;
         self.store[ticket].literals = literals;
     }
 
@@ -171,7 +177,7 @@ impl Prover {
         for &source in &sources {
             self.active.sources.insert(&mut self.bank, &self.store, &[source.term], source);
             self.values.note_source(&self.bank, source);
-            self.open_groups(source.term);
+            self.note_replaceable(source.term);
         }
         self.active.return_list(sources);
     }

@@ -41,7 +41,10 @@ const LONGEST_TURN: u64 = 64_000;
 /// The passive clauses that a search first has room for.
 const FIRST_CAPACITY: usize = 20_000;
 /// A search that has dropped clauses starts again, with more room, after this many steps for each unit of capacity.
-const STEPS_PER_CAPACITY: u64 = 100;
+const STEPS_PER_CAPACITY: u64 = 150;
+
+/// Deciding without splitting is tried only once splitting has met this many cases.
+const MANY_CASES: u64 = 64;
 
 /// A strategy's place in the schedule.
 struct Seat {
@@ -65,6 +68,8 @@ pub(crate) struct Superposition {
     /// The turns taken on this branch, and the steps spent in the current one.
     turns: usize,
     spent: u64,
+    /// The cases of split clauses refuted on this branch.
+    cases: u64,
 }
 
 impl Engine for Superposition {
@@ -97,7 +102,7 @@ impl Engine for Superposition {
 impl Superposition {
     /// A search that has dropped clauses may lack just those that the new question needs.
     fn begin_anew(&mut self) {
-        (self.turns, self.spent) = (0, 0);
+        (self.turns, self.spent, self.cases) = (0, 0, 0);
         for seat in &mut self.seats {
             seat.prover.take_if(|prover| !prover.is_complete());
             seat.is_exhausted = false;
@@ -114,7 +119,11 @@ impl Superposition {
     }
 
     fn capacity(&self) -> usize {
-        if self.deciding { usize::MAX } else { FIRST_CAPACITY << (2 * self.seats[self.current].restarts).min(12) }
+        if self.deciding && self.current == 0 {
+            usize::MAX
+        } else {
+            FIRST_CAPACITY << (2 * self.seats[self.current].restarts).min(12)
+        }
     }
 
     fn take_turns(&mut self, cx: &mut Context, effort: Effort) -> Result<Verdict, Reason> {
@@ -133,7 +142,9 @@ impl Superposition {
             let seat: &Seat = &self.seats[self.current];
             let turn: u64 =
                 seat.strategy.share * (FIRST_TURN << (self.turns / self.seats.len()).min(16)).min(LONGEST_TURN);
-            if self.spent >= turn || seat.is_exhausted {
+            let is_early: bool =
+                self.deciding && self.current > 0 && self.cases < MANY_CASES && !self.seats[0].is_exhausted;
+            if self.spent >= turn || seat.is_exhausted || is_early {
                 (self.current, self.turns, self.spent) = ((self.current + 1) % self.seats.len(), self.turns + 1, 0);
                 continue;
             }
@@ -169,6 +180,7 @@ impl Superposition {
         let end: Result<End, Reason> = prover.run(cx, prover.bank.ticks + steps * TICKS_PER_STEP);
         let spent: u64 = (prover.bank.ticks - before).div_ceil(TICKS_PER_STEP);
         self.spent += spent;
+        self.cases += prover.counters.conflicts;
         cx.stats.add("saturation steps", spent);
         cx.stats.note("strategy", strategy.name);
         std::mem::take(&mut prover.counters).report(&mut cx.stats);

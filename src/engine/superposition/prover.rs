@@ -20,7 +20,7 @@ use crate::logic::{Stop, Term};
 use crate::prepare::clauses::Clausifier;
 
 /// The bank's ticks in one step of `Effort`.
-pub(super) const TICKS_PER_STEP: u64 = 100;
+pub(super) const TICKS_PER_STEP: u64 = 64;
 
 #[derive(Default)]
 pub(super) struct Counters {
@@ -124,7 +124,7 @@ impl Prover {
                 self.split(cx, ticket);
                 None
             } else {
-                (!self.separate_values(cx)).then_some(End::Saturated)
+                (!self.spell_out_next(true) && !self.separate_values(cx)).then_some(End::Saturated)
             };
             if let Some(end) = end {
                 return Ok(end);
@@ -138,6 +138,7 @@ impl Prover {
             return Ok(None);
         }
         self.counters.given += 1;
+        self.spell_out_next(false);
         let Some(given) = self.reduce(clause, Care::Thorough) else { return Ok(None) };
         if self.store[given].literals.is_empty() {
             return Ok(self.conflict(cx, given));

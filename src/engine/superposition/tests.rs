@@ -225,7 +225,7 @@ fn a_candidate_model_is_confirmed_in_steps_linear_in_its_size() {
     }
     Rng::with_seed(3).shuffle(&mut branch);
     let mut engine = engine(&mut cx, &facts[..facts.len() - 1]);
-    assert_eq!(answer(&engine.decide(&mut cx, &branch, Effort(4 * branch.len() as u64))), "sat");
+    assert_eq!(answer(&engine.decide(&mut cx, &branch, Effort(6 * branch.len() as u64))), "sat");
     let stale = cx.terms.app(read, &[memories[200], indexes[0]]);
     branch.push(cx.terms.eq(stale, elements[0]));
     assert_eq!(answer(&engine.decide(&mut cx, &branch, Effort(100))), "unsat");
@@ -252,7 +252,10 @@ fn values_of_one_branch_do_not_refute_the_next() {
 fn a_saturation_is_sat_only_where_the_clauses_say_it_all() {
     let cases = [
         ("(declare-const x Int) (assert (distinct x 1 2))", "sat"),
-        ("(declare-const x Int) (assert (< x x 2))", "unsat"),
+        (
+            "(declare-fun f (U) U) (declare-const a U) (assert (distinct a (f a) (f (f a)))) (assert (forall ((x U)) (or (= x a) (= x (f a)))))",
+            "unsat",
+        ),
         ("(declare-const x Int) (assert (< 1 x 2))", "arithmetic"),
         ("(declare-fun f (Int) U) (declare-const c U) (assert (forall ((x Int)) (= (f x) c)))", "sat"),
         ("(declare-const c Int) (assert (forall ((x Int)) (= x c)))", "too few elements in Int"),
