@@ -3,12 +3,15 @@
 //! A formula is a term that equals `true` or `false`. A free variable is a constant, and a quantifier is an atom.
 //! Terms are opened one level at a time, so a step about the top of a large formula costs little.
 
-use crate::logic::{Args, Map, Op, Sort, Term, Terms};
+use crate::logic::{Args, Map, Op, Term, Terms};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
+use std::hash::BuildHasher;
 
 type Id = u32;
 type Ids = SmallVec<[Id; 4]>;
+type Classes = SmallVec<[Id; 16]>;
 
 const TRUE: Id = 0;
 const FALSE: Id = 1;
@@ -32,7 +35,8 @@ struct Node {
 pub(crate) struct Closure {
     nodes: Vec<Node>,
     node_of: Vec<Id>,
-    signatures: Map<(Op, Sort, Ids), Id>,
+    /// For the hash of an operator and the classes of its arguments, a node that once had them.
+    signatures: Map<u64, Id>,
     unopened: Vec<Id>,
     queue: VecDeque<Id>,
     conflict: bool,
@@ -45,6 +49,8 @@ impl Closure {
         for &literal in clause {
             self.assert(terms, literal, false);
         }
+        // The terms of the clause and those of the premises take turns, and the former often suffice.
+        let mut others: Vec<Id> = std::mem::take(&mut self.unopened);
         for &premise in premises {
             if let [unit] = *premise {
                 self.assert(terms, unit, true);
@@ -54,11 +60,11 @@ impl Closure {
                 self.merge(disjunction, TRUE);
             }
         }
-        for _ in 0..levels {
-            if self.conflict || self.unopened.is_empty() && self.queue.is_empty() {
+        for _ in 0..levels.saturating_mul(2) {
+            if self.conflict || self.unopened.is_empty() && others.is_empty() && self.queue.is_empty() {
                 break;
             }
-            for node in std::mem::take(&mut self.unopened) {
+            for node in std::mem::replace(&mut others, std::mem::take(&mut self.unopened)) {
                 self.open(terms, node, terms.args(self.nodes[node as usize].term));
             }
             while !self.conflict
@@ -77,7 +83,7 @@ impl Closure {
             self.node_of[node.term.index()] = ABSENT;
         }
         self.signatures.clear();
-        self.signatures.shrink_to(64);
+        self.signatures.shrink_to(256);
         self.unopened.clear();
         self.queue.clear();
         self.conflict = false;
@@ -177,7 +183,7 @@ impl Closure {
     /// Draws what follows from the classes of an open node and of its arguments.
     fn visit(&mut self, terms: &mut Terms, node: Id) {
         let Node { term, op, .. } = self.nodes[node as usize];
-        let mut args: Ids = self.nodes[node as usize].args.iter().map(|&arg| self.root(arg)).collect();
+        let args: Classes = self.classes(node);
         let this: Id = self.root(node);
         match (op, &args[..]) {
             (Op::Not, &[arg]) if arg <= FALSE => self.set(this, arg == FALSE),
@@ -191,8 +197,8 @@ impl Closure {
             (Op::Eq | Op::Le, &[left, right]) if left == right => self.set(this, true),
             (Op::Eq, &[left, right]) if self.differ(left, right) => self.set(this, false),
             (Op::Eq, &[left, right]) if this == TRUE => self.merge(left, right),
-            (Op::Eq, &[TRUE, other] | &[other, TRUE]) => self.merge(this, other),
-            (Op::Eq, &[FALSE, other] | &[other, FALSE]) if this == FALSE => self.set(other, true),
+            (Op::Eq, &[TRUE, other]) => self.merge(this, other),
+            (Op::Eq, &[FALSE, other]) if this == FALSE => self.set(other, true),
             (Op::Add | Op::Mul | Op::Le | Op::Div | Op::IntDiv | Op::Mod | Op::ToInt | Op::ToReal, _)
                 if args.iter().all(|&arg| self.is_value(arg)) =>
             {
@@ -204,14 +210,30 @@ impl Closure {
             }
             _ => {}
         }
-        if matches!(op, Op::Eq | Op::Distinct | Op::And | Op::Or | Op::Add | Op::Mul) {
-            args.sort_unstable();
-        }
         if op == Op::Distinct && args.windows(2).any(|pair| pair[0] == pair[1]) {
             self.set(this, false);
         }
-        let twin: Id = *self.signatures.entry((op, terms.sort(term), args)).or_insert(node);
-        self.merge(node, twin);
+        let twin: Id =
+            self.signatures.insert(FxBuildHasher.hash_one((op, terms.sort(term), &args[..])), node).unwrap_or(node);
+        let other: &Node = &self.nodes[twin as usize];
+        if twin != node
+            && other.op == op
+            && terms.sort(other.term) == terms.sort(term)
+            && self.classes(twin) == self.classes(node)
+        {
+            self.merge(node, twin);
+        }
+    }
+
+    /// The classes of the node's arguments, sorted if their order means nothing.
+    fn classes(&self, node: Id) -> Classes {
+        let Node { op, args, .. } = &self.nodes[node as usize];
+        let mut classes = Classes::from_slice(args);
+        classes.iter_mut().for_each(|arg| *arg = self.root(*arg));
+        if matches!(op, Op::Eq | Op::Distinct | Op::And | Op::Or | Op::Add | Op::Mul) {
+            classes.sort_unstable();
+        }
+        classes
     }
 
     fn junction(&mut self, this: Id, args: &[Id], neutral: Id, absorbing: Id) {

@@ -25,6 +25,8 @@ struct Watch {
 
 #[derive(Default)]
 pub(super) struct Chain {
+    /// The atom and the sign of each term, which the bank would take two distant reads to give.
+    literals: Vec<(Term, bool)>,
     atoms: Vec<Atom>,
     round: u32,
     watches: Vec<Watch>,
@@ -47,6 +49,7 @@ impl Chain {
         premises: &[Step],
     ) -> Option<Vec<Step>> {
         self.round += 1;
+        self.literals.extend((self.literals.len()..terms.count()).map(|at| terms.atom_of(Term::at(at))));
         self.atoms.resize(terms.count(), Atom { round: 0, value: None, reason: NONE, watch: NONE });
         self.watches.clear();
         self.watched.clear();
@@ -56,7 +59,7 @@ impl Chain {
         self.atom(Term::TRUE).value = Some(true);
         self.atom(Term::FALSE).value = Some(false);
         for &literal in clause {
-            let (atom, positive) = terms.atom_of(literal);
+            let (atom, positive) = self.literals[literal.index()];
             if self.atom(atom).value.replace(!positive) == Some(positive) {
                 return Some(vec![]);
             }
@@ -64,9 +67,9 @@ impl Chain {
         // Conflict analysis lists the conflict first, and then the reasons backwards.
         self.waiting.extend(0..premises.len() as u32);
         while let Some(premise) = self.waiting.pop() {
-            if self.visit(terms, premise, &proof.inference(premises[premise as usize]).clause) {
+            if self.visit(premise, &proof.inference(premises[premise as usize]).clause) {
                 self.trail.push(premise);
-                return Some(self.core(terms, proof, premises));
+                return Some(self.core(proof, premises));
             }
         }
         None
@@ -81,10 +84,10 @@ impl Chain {
     }
 
     /// Whether the premise is false. A unit is propagated; a premise with two open literals waits for either.
-    fn visit(&mut self, terms: &Terms, premise: u32, literals: &[Term]) -> bool {
+    fn visit(&mut self, premise: u32, literals: &[Term]) -> bool {
         let mut unit: Option<(Term, bool)> = None;
         for &literal in literals {
-            let (atom, positive) = terms.atom_of(literal);
+            let (atom, positive) = self.literals[literal.index()];
             match (self.atom(atom).value, unit) {
                 (Some(value), _) if value == positive => return false,
                 (None, None) => unit = Some((atom, positive)),
@@ -117,7 +120,7 @@ impl Chain {
         self.watches.push(Watch { premise, next });
     }
 
-    fn core(&mut self, terms: &Terms, proof: &Recorder, premises: &[Step]) -> Vec<Step> {
+    fn core(&mut self, proof: &Recorder, premises: &[Step]) -> Vec<Step> {
         self.needed.clear();
         self.needed.resize(premises.len(), false);
         let mut core: Vec<Step> = Vec::with_capacity(self.trail.len());
@@ -125,7 +128,7 @@ impl Chain {
             if core.is_empty() || self.needed[premise as usize] {
                 core.push(premises[premise as usize]);
                 for &literal in &proof.inference(premises[premise as usize]).clause {
-                    let reason: u32 = self.atoms[terms.atom_of(literal).0.index()].reason;
+                    let reason: u32 = self.atoms[self.literals[literal.index()].0.index()].reason;
                     if reason != NONE {
                         self.needed[reason as usize] = true;
                     }
