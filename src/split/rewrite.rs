@@ -91,7 +91,8 @@ impl Rewriter {
         match (terms.op(atom), positive) {
             _ if terms.is_connective(atom) => {}
             (Op::Eq, true) => self.merge(terms, terms.arg(atom, 0), terms.arg(atom, 1), reasons),
-            (Op::Eq, false) | (Op::Distinct, true) if self.distinctness => {
+            (Op::Eq, false) | (Op::Distinct, true) if !self.distinctness => {}
+            (Op::Eq, false) | (Op::Distinct, true) => {
                 for (position, &term) in terms.args(atom).iter().enumerate() {
                     self.join(term, Membership { group: atom, position, reasons });
                 }

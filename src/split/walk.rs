@@ -15,9 +15,8 @@ use crate::engine::Effort;
 use crate::evidence::{Context, Fact, Reason, Rule, Step, Verdict};
 use crate::logic::{Map, Set, Stop, Term, deep};
 
-/// The steps that an engine is expected to spend on each path of a sub-diagram that it gets whole. `auto` leaves a
-/// sub-diagram unsplit if all its paths cost no more than starting the engine once more.
-const STEPS_PER_PATH: f64 = 300.0;
+/// The steps that an engine is expected to spend on each path of a sub-diagram that it gets whole.
+const STEPS_PER_PATH: f64 = 150.0;
 
 /// What an engine may spend on a branch that could be split further, besides a few times its overhead.
 const PATIENCE: u64 = 20_000;
@@ -25,6 +24,8 @@ const PATIENCE: u64 = 20_000;
 pub(super) struct Walk<'a> {
     plan: Plan,
     pub(super) judge: Judge<'a>,
+    /// `auto` cuts at the first node with no more paths than this: at least those that cost less than another call.
+    paths_left_whole: f64,
     diagrams: Diagrams,
     hidden: Hidden,
     reads: Option<&'a Reads>,
@@ -55,6 +56,7 @@ impl<'a> Walk<'a> {
         let simplify: bool = cx.switches.on(PATH_EQUALITIES) && !cx.proof.on();
         Self {
             plan,
+            paths_left_whole: judge.overhead().0 as f64 / STEPS_PER_PATH,
             judge,
             rewriter: simplify.then(|| diagrams.rewriter.clone()),
             diagrams,
@@ -78,6 +80,11 @@ impl<'a> Walk<'a> {
     pub(super) fn refute(&mut self, cx: &mut Context, root: Fact) -> Outcome {
         if root.formula == Term::FALSE {
             return Ok(Some(Conflict { formulas: vec![], step: root.step }));
+        }
+        // Conflict sets make a shared sub-diagram cheap to meet again. Without them the walk pays for every path, so
+        // it shares them evenly with the engine.
+        if !self.plan.learn {
+            self.paths_left_whole = self.paths_left_whole.max(self.diagrams.figures(root.formula).paths.sqrt());
         }
         let conflict: Option<Conflict> = self.explore(cx, root.formula)?;
         Ok(conflict.map(|conflict| resolve(cx, conflict, root.formula, &[], root.step)))
@@ -113,7 +120,7 @@ impl<'a> Walk<'a> {
         match self.plan.split {
             Split::Depth(depth) => self.path.len() >= depth as usize,
             Split::Height(height) => node.height <= height,
-            Split::Auto => node.paths * STEPS_PER_PATH <= self.judge.overhead().0 as f64,
+            Split::Auto => node.paths <= self.paths_left_whole,
             Split::None | Split::Max | Split::Sat => false,
         }
     }
