@@ -10,6 +10,8 @@ pub(super) struct Hidden {
     meanings: Map<Term, (Term, Step)>,
     /// For each term met, the same with its outermost conditional terms hidden.
     images: Map<Term, Term>,
+    /// The first constant. No term with a smaller handle mentions any.
+    oldest: Option<Term>,
 }
 
 impl Hidden {
@@ -47,10 +49,8 @@ impl Hidden {
     }
 
     pub(super) fn constants_in(&self, terms: &Terms, formulas: &[Term]) -> Vec<Term> {
-        if self.meanings.is_empty() {
-            return vec![];
-        }
-        let mut found: Vec<Term> = terms.post_order(formulas, |_| true);
+        let Some(oldest) = self.oldest else { return vec![] };
+        let mut found: Vec<Term> = terms.post_order(formulas, |term| term > oldest);
         found.retain(|term| self.meanings.contains_key(term));
         found
     }
@@ -68,6 +68,7 @@ impl Hidden {
             let equation: Term = cx.terms.eq(name, term);
             let step: Step = cx.proof.step(Rule::Definition { name, meaning: term }, &[equation], &[]);
             self.meanings.insert(name, (term, step));
+            self.oldest.get_or_insert(name);
             name
         } else {
             deep(|| self.image_inside(cx, term))?

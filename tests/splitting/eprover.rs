@@ -56,7 +56,7 @@ fn no_model_has_too_few_or_too_many_booleans() {
         (
             pairs,
             "(declare-fun f (U) P) (assert (forall ((u U)) (and (= u (first (f u))) (distinct (f u) (pair u true) (pair u false)))))",
-            "unknown",
+            "unsat",
         ),
         (sets, "(assert (select (store s a false) b))", "sat"),
     ];

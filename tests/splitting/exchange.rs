@@ -7,9 +7,9 @@ use crate::common::{Scratch, coppice, eprover_path};
 fn answers(script: &str, allowed: &[&str]) {
     let scratch = Scratch::new();
     let (file, proof) = (scratch.write("a.smt2", format!("{script} (check-sat)")), scratch.path("a.proof"));
+    let limit = if allowed.contains(&"unknown") { "--timeout=0.5" } else { "--timeout=20" };
     for engine in ["superposition", "e"] {
-        let output =
-            coppice(&["--engine", engine, "--eprover", eprover_path().to_str().unwrap(), "--timeout=20", &file]);
+        let output = coppice(&["--engine", engine, "--eprover", eprover_path().to_str().unwrap(), limit, &file]);
         assert!(allowed.contains(&output.verdict()), "{engine}: {output:#?}");
     }
     if allowed == ["unsat"] {

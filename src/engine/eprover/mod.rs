@@ -10,7 +10,7 @@ pub(crate) use problem::TptpProblem;
 
 use crate::engine::{Consequence, Effort, Engine};
 use crate::evidence::{Context, Counterexample, Fact, Reason, Step, Verdict, Witness};
-use crate::logic::{Contains, Map, Op, Set, Sort, Stop, Term};
+use crate::logic::{Map, Op, Set, Sort, Stop, Term};
 use crate::prepare::clauses::{BlockId, Clausifier};
 use problem::Source;
 use process::Finished;
@@ -31,19 +31,15 @@ pub(crate) struct Branches {
     clauses: Clausifier,
     /// Those of the last problem.
     blocks: Vec<BlockId>,
-    /// Whether any formula so far had a quantifier.
-    quantified: bool,
 }
 
 impl Branches {
     pub(crate) fn assume(&mut self, cx: &mut Context, axioms: &[Fact]) -> Result<(), Stop> {
-        self.quantified |= axioms.iter().any(|axiom| cx.terms.contains(axiom.formula, Contains::QUANTIFIER));
         self.clauses.assume(cx, axioms)
     }
 
     /// The problem, and the block of each formula of the branch.
     pub(crate) fn problem(&mut self, cx: &mut Context, branch: &[Term]) -> Result<(TptpProblem, Vec<BlockId>), Stop> {
-        self.quantified |= branch.iter().any(|&formula| cx.terms.contains(formula, Contains::QUANTIFIER));
         let own: Vec<BlockId> = self.clauses.branch(cx, branch)?;
         self.blocks = self.clauses.reach(&[self.clauses.permanent(), &own].concat(), &mut Set::default());
         Ok((TptpProblem::new(&cx.terms, &cx.budget, &self.clauses, &self.blocks)?, own))
@@ -57,10 +53,6 @@ impl Branches {
         let variables = sides.filter(|&side| matches!(cx.terms.op(side), Op::Var(_)));
         // Only an equation on a variable can bound the size of a sort: without one, any element may be copied.
         let bounded: Set<Sort> = variables.map(|variable| cx.terms.sort(variable)).collect();
-        // The axiom that there is no third Boolean would keep E from ever saturating.
-        if self.quantified && bounded.contains(&Sort::BOOL) {
-            return Some("E does not know that a Boolean field or element has only two values".into());
-        }
         self.clauses.gap(&cx.terms, &|sort| bounded.contains(&sort)).map(|gap| gap.to_string())
     }
 }
