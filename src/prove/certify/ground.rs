@@ -97,6 +97,7 @@ impl Elaborator<'_> {
         let terms: &Terms = &self.cx.terms;
         let conditionals = near_top(terms, &[left, right], 1, 32).into_iter().filter(|&term| terms.op(term) == Op::Ite);
         let mut cases: Args = conditionals.take(MAX_GUARDS).map(|term| terms.arg(term, 0)).collect();
+        cases.dedup();
         let mut premises: Vec<Step> = premises.to_vec();
         if terms.sort(left) == Sort::BOOL && !terms.is_value(right) {
             cases.push(left);
