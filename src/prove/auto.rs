@@ -1,6 +1,6 @@
 //! `auto`: which splitter and which engines get a problem, and with what share of the steps.
 
-use super::portfolio::{self, Entrant};
+use super::portfolio::{self, Entrant, Source};
 use super::{EngineChoice, Settings, metered, pipeline};
 use crate::engine::cdcl::{Cdcl, Tactic};
 use crate::engine::{Effort, Engine, superposition::Superposition};
@@ -13,7 +13,7 @@ use crate::split::{self, Plan, Split};
 const LIFTED_EFFORT: Effort = Effort(400_000);
 
 /// Makes few instances, each after a complete assignment, but draws on more triggers and on enumeration.
-const THOROUGH: Tactic = Tactic { first_eager: 0, last_eager: 1, enumerate_from: 2, liberal: true };
+const THOROUGH: Tactic = Tactic { first_eager: 0, last_eager: 1, enumerate_from: 2, liberal: true, contrary: false };
 
 /// `limit` bounds the steps of all engines together.
 pub(super) fn decide(
@@ -28,6 +28,14 @@ pub(super) fn decide(
         facts.iter().map(|fact| &fact.formula).chain(assumptions).any(|&formula| cx.terms.contains(formula, what))
     };
     let cdcl = |tactic: Tactic| if assumptions.is_empty() { Cdcl::once(tactic) } else { Cdcl::incremental(tactic) };
+    let all = || -> Source<'_> { Box::new(|_| Ok(Some(facts.to_vec()))) };
+    if !mentions(Contains::QUANTIFIER) && settings.jobs > 1 && assumptions.is_empty() {
+        let contrary = Tactic { contrary: true, ..Tactic::default() };
+        let usual = Entrant::new("cdcl", 12, Box::new(cdcl(Tactic::default())), all());
+        let entrants: Vec<Entrant<'_>> =
+            vec![usual, Entrant::new("cdcl with the other setting of relevancy", 12, Box::new(cdcl(contrary)), all())];
+        return Ok(portfolio::run(cx, entrants, assumptions, settings.jobs, limit));
+    }
     if !mentions(Contains::QUANTIFIER) {
         cx.stats.note("engine", "cdcl on the whole formula, since it has no quantifier");
         let mut engine: Cdcl = cdcl(Tactic::default());
@@ -52,13 +60,8 @@ pub(super) fn decide(
     let first: Cdcl = cdcl(Tactic::default());
     let first: Cdcl = if saturates { first.with_partner(Box::new(Superposition::default())) } else { first };
     let mut entrants: Vec<Entrant<'_>> = vec![
-        Entrant::new("cdcl, instantiating eagerly", 4, Box::new(first), Box::new(|_| Ok(Some(facts.to_vec())))),
-        Entrant::new(
-            "cdcl, instantiating thoroughly",
-            3,
-            Box::new(cdcl(THOROUGH)),
-            Box::new(|_| Ok(Some(facts.to_vec()))),
-        ),
+        Entrant::new("cdcl, instantiating eagerly", 4, Box::new(first), all()),
+        Entrant::new("cdcl, instantiating thoroughly", 3, Box::new(cdcl(THOROUGH)), all()),
     ];
     if saturates {
         let whole = |cx: &mut Context| formula::prepare_under(cx, facts, assumptions).map(Some);

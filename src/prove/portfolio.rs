@@ -12,7 +12,7 @@ const LONGEST_TURN: u64 = 60_000;
 const PATIENCE: u64 = 10_000_000;
 
 /// Gives an engine's facts, or None if it has nothing to do. It runs only if the engine gets a turn.
-type Source<'a> = Box<dyn FnOnce(&mut Context) -> Result<Option<Vec<Fact>>, Stop> + Send + 'a>;
+pub(super) type Source<'a> = Box<dyn FnOnce(&mut Context) -> Result<Option<Vec<Fact>>, Stop> + Send + 'a>;
 
 pub(super) struct Entrant<'a> {
     name: &'static str,
@@ -30,6 +30,11 @@ impl<'a> Entrant<'a> {
 
     pub(super) fn refuting_only(self) -> Self {
         Self { sees_all: false, ..self }
+    }
+
+    fn wins(&self, cx: &mut Context, answer: Verdict) -> Verdict {
+        cx.stats.note("engine", format!("{}, the first engine to answer", self.name));
+        answer
     }
 
     /// None if the engine drops out with nothing to say.
@@ -50,12 +55,22 @@ impl<'a> Entrant<'a> {
 
 pub(super) fn run(
     cx: &mut Context,
-    entrants: Vec<Entrant<'_>>,
+    mut entrants: Vec<Entrant<'_>>,
     assumptions: &[Term],
     jobs: usize,
     limit: Effort,
 ) -> Verdict {
-    if jobs > 1 { race(cx, entrants, assumptions, jobs, limit) } else { take_turns(cx, entrants, assumptions, limit) }
+    if jobs <= 1 {
+        return take_turns(cx, entrants, assumptions, limit);
+    }
+    // Most problems are over before threads and copies of the context would pay.
+    if let Some(first) = entrants.first_mut() {
+        match first.take_turn(cx, assumptions, Effort(FIRST_TURN * first.share)) {
+            None | Some(Verdict::Unknown(..)) => {}
+            Some(answer) => return first.wins(cx, answer),
+        }
+    }
+    race(cx, entrants, assumptions, jobs, limit)
 }
 
 fn take_turns(cx: &mut Context, mut entrants: Vec<Entrant<'_>>, assumptions: &[Term], limit: Effort) -> Verdict {
@@ -84,13 +99,7 @@ fn take_turns(cx: &mut Context, mut entrants: Vec<Entrant<'_>>, assumptions: &[T
                     }
                 }
             }
-            Some(answer) => {
-                cx.stats.note(
-                    "engine",
-                    format!("{}, the first to answer of the engines for quantifiers", entrants[next].name),
-                );
-                return answer;
-            }
+            Some(answer) => return entrants[next].wins(cx, answer),
         }
     }
     Verdict::Unknown(gap.unwrap_or(Reason::Effort), candidate)

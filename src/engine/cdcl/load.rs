@@ -5,8 +5,8 @@ use super::solver::{Lineage, Mode, Solver};
 use super::{Cdcl, Use};
 use crate::engine::sat::{self, Lit};
 use crate::evidence::{Context, Fact, Step, Switch};
-use crate::logic::{Contains, Symbol, Term, Terms};
-use crate::prepare::simplify::{break_symmetry, common_equalities, conjuncts};
+use crate::logic::{Contains, Role, Symbol, Term, Terms};
+use crate::prepare::simplify::{Simplifier, break_symmetry, common_equalities, conjuncts};
 
 const SOLVE_EQUATIONS: Switch =
     Switch { name: "solve-equations", default: true, help: "replace the constants that top-level equations define" };
@@ -15,6 +15,13 @@ const SYMMETRY: Switch =
 
 pub(crate) const SWITCHES: &[Switch] = &[SOLVE_EQUATIONS, SYMMETRY];
 
+/// Past this many lifted cases, a problem is a state machine of which one run needs few atoms.
+const MANY_CASES: usize = 5000;
+
+fn mentions(terms: &Terms, facts: &[Fact], branch: &[Term], what: Contains) -> bool {
+    facts.iter().map(|fact| &fact.formula).chain(branch).any(|&formula| terms.contains(formula, what))
+}
+
 fn has_function_of_numbers(terms: &Terms) -> bool {
     (0..terms.symbol_count()).any(|at| terms.symbol(Symbol::at(at)).params.iter().any(|sort| sort.is_numeric()))
 }
@@ -22,62 +29,68 @@ fn has_function_of_numbers(terms: &Terms) -> bool {
 impl Cdcl {
     /// The solver with all facts in it. It starts afresh when the first quantifier arrives.
     pub(super) fn loaded_solver(&mut self, cx: &mut Context, branch: &[Term]) -> Solver {
-        let mentions = |facts: &[Fact], what: Contains| {
-            facts.iter().map(|fact| &fact.formula).chain(branch).any(|&formula| cx.terms.contains(formula, what))
-        };
-        let is_ground: bool = self.usage == Use::Ground;
-        let fits = |solver: &Solver| {
-            !solver.is_spoilt
-                && (is_ground
-                    || solver.mode.instantiates
-                    || !mentions(&self.facts[self.loaded..], Contains::QUANTIFIER))
-        };
-        let mut solver: Solver = self.solver.take().filter(fits).unwrap_or_else(|| {
-            let instantiates: bool = !is_ground && mentions(&self.facts, Contains::QUANTIFIER);
-            let shares_numbers: bool = is_ground
-                || instantiates
-                || mentions(&self.facts, Contains::ARRAY)
-                || has_function_of_numbers(&cx.terms);
-            let relevancy: bool = instantiates || self.usage == Use::Incremental;
-            let mut solver = Solver::new(Mode { relevancy, instantiates, shares_numbers, defers: !is_ground }, cx.seed);
-            solver.quantifiers.tactic = self.tactic;
-            (self.loaded, self.conjuncts, self.reported) = (0, vec![], vec![]);
-            solver
-        });
-        if self.loaded < self.facts.len() {
-            sat::rewind(&mut solver, 0);
-            let facts: Vec<Fact> = self.simplified(cx, &mut solver);
-            for fact in &facts {
-                solver.add_fact(cx, fact.formula, fact.step);
+        let instantiates: bool =
+            self.usage != Use::Ground && mentions(&cx.terms, &self.facts[self.loaded..], branch, Contains::QUANTIFIER);
+        let kept: Option<Solver> =
+            self.solver.take().filter(|solver| !solver.is_spoilt && (solver.mode.instantiates || !instantiates));
+        let (mut solver, facts) = match kept {
+            Some(mut solver) => {
+                let facts: Vec<Fact> = self.simplified(cx, &mut solver.simplifier);
+                (solver, facts)
             }
-            self.conjuncts.extend(facts);
-            self.loaded = self.facts.len();
+            None => self.start(cx, branch),
+        };
+        if !facts.is_empty() {
+            sat::rewind(&mut solver, 0);
         }
+        for fact in &facts {
+            solver.add_fact(cx, fact.formula, fact.step);
+        }
+        self.conjuncts.extend(facts);
+        self.loaded = self.facts.len();
         solver
     }
 
-    fn simplified(&self, cx: &mut Context, solver: &mut Solver) -> Vec<Fact> {
+    /// An empty solver that suits the problem, and the facts for it.
+    fn start(&mut self, cx: &mut Context, branch: &[Term]) -> (Solver, Vec<Fact>) {
+        (self.loaded, self.conjuncts, self.reported) = (0, vec![], vec![]);
+        let mut simplifier = Simplifier::default();
+        let mut facts: Vec<Fact> = self.simplified(cx, &mut simplifier);
+        let has = |what: Contains| mentions(&cx.terms, &self.facts, branch, what);
+        let is_ground: bool = self.usage == Use::Ground;
+        let instantiates: bool = !is_ground && has(Contains::QUANTIFIER);
+        let shares_numbers: bool =
+            is_ground || instantiates || has(Contains::ARRAY) || has_function_of_numbers(&cx.terms);
+        let is_mostly_idle: bool = simplifier.lifted_cases() > MANY_CASES;
+        let relevancy: bool = instantiates || self.usage == Use::Incremental || is_mostly_idle != self.tactic.contrary;
+        if self.usage == Use::Once && !instantiates && !cx.proof.on() && cx.switches.on(SYMMETRY) {
+            for formula in break_symmetry(&mut cx.terms, &facts) {
+                cx.stats.add("symmetry clauses", 1);
+                facts.push(Fact { formula, step: Step::NONE, role: Role::Hypothesis });
+            }
+        }
+        let mut solver =
+            Solver::new(Mode { relevancy, instantiates, shares_numbers, defers: !is_ground }, simplifier, cx.seed);
+        solver.quantifiers.tactic = self.tactic;
+        (solver, facts)
+    }
+
+    /// The conjuncts of the facts that the solver does not have yet.
+    fn simplified(&self, cx: &mut Context, simplifier: &mut Simplifier) -> Vec<Fact> {
         let mut facts: Vec<Fact> = conjuncts(cx, &self.facts[self.loaded..]);
-        if !solver.mode.defers {
+        if self.usage == Use::Ground || facts.is_empty() {
             return facts;
         }
-        let is_final: bool = self.usage == Use::Once && !solver.mode.instantiates;
-        solver.simplifier.learn_disequalities(cx, &facts);
-        if is_final && cx.switches.on(SOLVE_EQUATIONS) {
-            solver.simplifier.learn_definitions(cx, &facts);
+        simplifier.learn_disequalities(cx, &facts);
+        if self.usage == Use::Once && cx.switches.on(SOLVE_EQUATIONS) {
+            simplifier.learn_definitions(cx, &facts);
         }
         for fact in &mut facts {
-            (fact.formula, fact.step) = solver.simplifier.literal(cx, &[], fact.formula, fact.step);
+            (fact.formula, fact.step) = simplifier.literal(cx, &[], fact.formula, fact.step);
         }
         let mut facts: Vec<Fact> = conjuncts(cx, &facts);
         if let Some(&contradiction) = facts.iter().find(|fact| fact.formula == Term::FALSE) {
             return vec![contradiction];
-        }
-        if is_final && !cx.proof.on() && cx.switches.on(SYMMETRY) {
-            for clause in break_symmetry(&mut cx.terms, &facts) {
-                cx.stats.add("symmetry clauses", 1);
-                solver.add_fact(cx, clause, Step::NONE);
-            }
         }
         facts.extend(common_equalities(cx, &facts));
         facts

@@ -14,6 +14,8 @@ use crate::prepare::simplify::Simplifier;
 
 /// After this many branches and cuts in a row, quantifiers get a turn.
 const INTEGER_PATIENCE: u64 = 16;
+/// Matching again after a longer backjump costs more than the jump gains.
+const LONGEST_BACKJUMP: u32 = 10;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Mode {
@@ -85,7 +87,7 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    pub(super) fn new(mode: Mode, seed: u64) -> Self {
+    pub(super) fn new(mode: Mode, simplifier: Simplifier, seed: u64) -> Self {
         Self {
             mode,
             sat: Sat::default(),
@@ -93,7 +95,7 @@ impl Solver {
             arith: Arithmetic::new(mode.relevancy),
             relevancy: Relevancy::new(mode.relevancy),
             quantifiers: Quantifiers::default(),
-            simplifier: Simplifier::default(),
+            simplifier,
             literals: Map::from_iter([(Term::TRUE, Lit::TRUE), (Term::FALSE, Lit::FALSE)]),
             nodes: Map::from_iter([(Term::TRUE, Node::TRUE), (Term::FALSE, Node::FALSE)]),
             atoms: vec![Atom::default()],
@@ -236,6 +238,10 @@ impl Theory for Solver {
         self.disequalities.truncate(self.disequality_levels[level]);
         self.disequality_levels.truncate(level);
         self.read = self.read.min(self.sat.trail().len());
+    }
+
+    fn longest_backjump(&self) -> u32 {
+        if self.mode.instantiates { LONGEST_BACKJUMP } else { u32::MAX }
     }
 
     fn decide(&mut self) -> Option<Lit> {

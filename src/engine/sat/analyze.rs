@@ -112,6 +112,10 @@ fn is_redundant(theory: &mut impl Theory, cx: &mut Context, lit: Lit, depth: u32
     if depth > MINIMIZE_DEPTH || sat.analysis.level_stamps[level as usize] != sat.analysis.stamp {
         return false;
     }
+    // Asking the theory for explanations this deep costs more than the shorter clause saves.
+    if depth > 0 && sat.assignments[lit.var().index()].cause == Cause::Theory {
+        return false;
+    }
     sat.counters.ticks += 3;
     let redundant: bool = antecedent(theory, cx, !lit).is_some_and(|clause| {
         (0..theory.sat().arena.lits(clause).len()).all(|at| {

@@ -1,6 +1,7 @@
 //! The clause store, and the deletion of learned clauses by glue.
 //!
-//! All clauses lie in one array of words: length, status and proof step, then the literals. The first two literals
+//! All clauses lie in one array of words: length, status, proof step and where the search for a watch last ended,
+//! then the literals. The first two literals
 //! are the watched ones, so a shorter clause is padded with `false`.
 
 use super::{Cause, Lit, Sat};
@@ -9,7 +10,7 @@ use crate::logic::handle;
 
 handle!(ClauseRef);
 
-const HEADER: usize = 3;
+const HEADER: usize = 4;
 /// Freed at the next collection, unless it is the cause of an assignment.
 const GARBAGE: u32 = 1 << 31;
 /// Took part in a conflict since the last reduction.
@@ -47,7 +48,7 @@ impl Arena {
     pub(super) fn add(&mut self, lits: &[Lit], step: Step) -> ClauseRef {
         let clause = ClauseRef::at(self.words.len());
         let length: usize = lits.len().max(2);
-        self.words.extend([Lit::at(length), Lit(0), Lit::at(step.index())]);
+        self.words.extend([Lit::at(length), Lit(0), Lit::at(step.index()), Lit(2)]);
         self.words.extend_from_slice(lits);
         self.words.resize(clause.index() + HEADER + length, Lit::FALSE);
         clause
@@ -69,6 +70,21 @@ impl Arena {
     pub(super) fn lits_mut(&mut self, clause: ClauseRef) -> &mut [Lit] {
         let length: usize = self.words[clause.index()].index();
         &mut self.words[clause.index() + HEADER..][..length]
+    }
+
+    /// The literals, and the place of one beyond the watches that is not false. The search goes round from where the
+    /// last one ended, which keeps a long clause from being read again and again (Gent).
+    #[inline]
+    pub(super) fn find_watch(&mut self, clause: ClauseRef, values: &[Option<bool>]) -> (&mut [Lit], Option<usize>) {
+        let (header, rest) = self.words[clause.index()..].split_at_mut(HEADER);
+        let (lits, start) = (&mut rest[..header[0].index()], header[3].index());
+        let is_free = |lit: &Lit| values[lit.index()] != Some(false);
+        let found: Option<usize> = match lits[start..].iter().position(is_free) {
+            Some(ahead) => Some(start + ahead),
+            None => lits[2..start].iter().position(is_free).map(|behind| 2 + behind),
+        };
+        header[3] = Lit::at(found.unwrap_or(start));
+        (lits, found)
     }
 
     pub(super) fn step(&self, clause: ClauseRef) -> Step {

@@ -84,7 +84,6 @@ struct Late {
 pub(crate) struct Counters {
     pub(crate) decisions: u64,
     pub(crate) conflicts: u64,
-    pub(crate) restarts: u64,
     /// Work done here and in the theory, in units of about ten nanoseconds.
     pub(crate) ticks: u64,
 }
@@ -140,6 +139,7 @@ impl Default for Sat {
         };
         sat.new_var(Term::TRUE);
         sat.assign(Lit::TRUE, Cause::Decision);
+        sat.propagated = 1;
         sat
     }
 }

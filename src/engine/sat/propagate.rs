@@ -27,13 +27,13 @@ impl Sat {
             let mut value: Option<bool> = self.value(watch.blocker);
             if value != Some(true) && !watch.is_binary() {
                 self.counters.ticks += 1;
-                let lits: &mut [Lit] = self.arena.lits_mut(watch.clause());
+                let lits: &[Lit] = self.arena.lits(watch.clause());
                 watch.blocker = Lit(lits[0].0 ^ lits[1].0 ^ falsified.0);
                 value = self.values[watch.blocker.index()];
                 if value != Some(true)
-                    && let Some(found) = lits[2..].iter().position(|lit| self.values[lit.index()] != Some(false))
+                    && let (lits, Some(found)) = self.arena.find_watch(watch.clause(), &self.values)
                 {
-                    (lits[0], lits[1], lits[found + 2]) = (watch.blocker, lits[found + 2], falsified);
+                    (lits[0], lits[1], lits[found]) = (watch.blocker, lits[found], falsified);
                     self.watches[lits[1].index()].push(watch);
                     continue;
                 }

@@ -2,12 +2,14 @@
 
 use super::analyze::{self, Learned};
 use super::clauses::ClauseRef;
-use super::{Cause, Lit, Sat};
+use super::{Cause, Late, Lit, Sat};
 use crate::engine::Effort;
 use crate::evidence::{Context, Reason, Step};
 
 const TICKS_PER_STEP: u64 = 100;
-const RESTART_UNIT: u64 = 100;
+/// The search restarts when recent clauses have this much more glue than usual, but not more often than so.
+const RESTART_MARGIN: f64 = 1.1;
+const RESTART_INTERVAL: u64 = 20;
 const FIRST_REDUCTION: u64 = 2000;
 const REDUCTION_GROWTH: u64 = 300;
 
@@ -43,6 +45,11 @@ pub(crate) trait Theory {
     /// The core has just gone back to its current level.
     fn backtracked(&mut self) {}
 
+    /// A conflict that would undo more levels undoes only one. That suits a theory whose work is costly to redo.
+    fn longest_backjump(&self) -> u32 {
+        u32::MAX
+    }
+
     fn decide(&mut self) -> Option<Lit> {
         self.sat().next_decision()
     }
@@ -67,14 +74,9 @@ pub(super) struct Schedule {
     last_restart: u64,
     last_reduction: u64,
     reductions: u64,
-}
-
-/// The term of the sequence 1, 1, 2, 1, 1, 2, 4, ... at a position counted from 1.
-fn luby(mut position: u64) -> u64 {
-    while !(position + 1).is_power_of_two() {
-        position -= (1 << position.ilog2()) - 1;
-    }
-    position.div_ceil(2)
+    /// Moving averages of the glue of learned clauses.
+    recent_glue: f64,
+    usual_glue: f64,
 }
 
 pub(crate) fn search(theory: &mut impl Theory, cx: &mut Context, assumptions: &[Lit], effort: Effort) -> Outcome {
@@ -180,15 +182,21 @@ fn resolve_conflict(theory: &mut impl Theory, cx: &mut Context, conflict: Clause
     backtrack(theory, highest);
     let Learned { lits, glue, step } = analyze::learn(theory, cx, conflict);
     let level: u32 = lits.get(1).map_or(0, |&lit| theory.sat().level_of(lit));
-    backtrack(theory, level);
+    let is_far: bool = level > 0 && highest - level > theory.longest_backjump();
+    backtrack(theory, if is_far { highest - 1 } else { level });
     let sat: &mut Sat = theory.sat();
+    sat.schedule.recent_glue += (f64::from(glue) - sat.schedule.recent_glue) / 32.0;
+    sat.schedule.usual_glue += (f64::from(glue) - sat.schedule.usual_glue) / sat.counters.conflicts.min(8192) as f64;
     let clause: ClauseRef = sat.arena.add(&lits, step);
     sat.arena.mark_used(clause, glue);
     sat.watch(clause);
     sat.learned.push(clause);
-    sat.assign(lits[0], Cause::Clause(clause));
     sat.activities.decay();
+    sat.assign(lits[0], Cause::Clause(clause));
     sat.replay_late();
+    if is_far {
+        sat.late.push(Late { clause, due: level, at: sat.level() });
+    }
 }
 
 /// Deletes clauses and restarts when these are due; true if it restarted.
@@ -200,11 +208,11 @@ fn maintain(theory: &mut impl Theory, assumed: u32) -> bool {
         sat.schedule.reductions += 1;
         sat.reduce();
     }
-    if conflicts - sat.schedule.last_restart < RESTART_UNIT * luby(sat.counters.restarts + 1) {
+    let is_stuck: bool = sat.schedule.recent_glue > RESTART_MARGIN * sat.schedule.usual_glue;
+    if !is_stuck || conflicts - sat.schedule.last_restart < RESTART_INTERVAL {
         return false;
     }
     sat.schedule.last_restart = conflicts;
-    sat.counters.restarts += 1;
     rewind(theory, assumed);
     true
 }

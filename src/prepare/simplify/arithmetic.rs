@@ -55,16 +55,15 @@ impl Simplifier {
     }
 }
 
-/// The product of simplified terms, as a sum of monomials with sorted factors. Proofs have no rule for that.
-pub(super) fn product(cx: &mut Context, left: Term, right: Term) -> Term {
-    let (sort, terms) = (cx.terms.sort(left), &mut cx.terms);
+/// The product of simplified terms, as a sum of monomials with sorted factors.
+pub(super) fn product(terms: &mut Terms, left: Term, right: Term) -> Term {
+    let sort: Sort = terms.sort(left);
     let [a, b] = [left, right].map(|side| Linear::of(terms, side));
     let is_linear: bool = a.parts.is_empty() || b.parts.is_empty();
     let is_small = |side: &Linear| {
         side.parts.iter().all(|part| terms.sort(part.0) == sort && factors(terms, part.0).len() <= MAX_EXPANSION)
     };
-    if !is_linear && (cx.proof.on() || a.parts.len() * b.parts.len() > MAX_EXPANSION || !is_small(&a) || !is_small(&b))
-    {
+    if !is_linear && (a.parts.len() * b.parts.len() > MAX_EXPANSION || !is_small(&a) || !is_small(&b)) {
         return terms.mul(left, right);
     }
     let mut summands: Vec<(Term, Rational)> = vec![(left, b.constant.clone()), (right, a.constant.clone())];

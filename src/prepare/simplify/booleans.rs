@@ -1,6 +1,7 @@
 //! Nested conjunctions and disjunctions become flat ones, and `ite` loses its trivial cases.
 
 use super::Simplifier;
+use super::conditionals::factor_out;
 use crate::evidence::Context;
 use crate::logic::{Args, Op, Set, Sort, Term, Terms};
 
@@ -42,7 +43,8 @@ impl Simplifier {
             Term::FALSE => self.visit(cx, args[2]),
             guard => {
                 let [then, otherwise] = [args[1], args[2]].map(|branch| self.visit(cx, branch));
-                choose(&mut cx.terms, guard, then, otherwise)
+                factor_out(&mut cx.terms, guard, then, otherwise)
+                    .unwrap_or_else(|| choose(&mut cx.terms, guard, then, otherwise))
             }
         }
     }
@@ -62,7 +64,7 @@ fn without_repeats(terms: &Terms, parts: Vec<Term>) -> Option<Vec<Term>> {
 }
 
 /// The `ite` of simplified parts.
-pub(super) fn choose(terms: &mut Terms, guard: Term, then: Term, otherwise: Term) -> Term {
+fn choose(terms: &mut Terms, guard: Term, then: Term, otherwise: Term) -> Term {
     let (guard, positive) = terms.atom_of(guard);
     let branches: [Term; 2] = if positive { [then, otherwise] } else { [otherwise, then] };
     let [then, otherwise] = [0, 1].map(|side| match branches[side] {

@@ -84,12 +84,13 @@ impl Simplifier {
         }
     }
 
-    /// Replaces from now on the constants that these conjuncts define. It must come before any simplification, and
-    /// no quantified formula may mention them.
+    /// Replaces from now on the constants that these conjuncts define. It must come before any simplification.
+    /// Beside quantifiers only sums of constants replace one, since triggers may need the terms of other equations.
     pub(crate) fn learn_definitions(&mut self, cx: &mut Context, facts: &[Fact]) {
         // Congruence closure deals better with an equation over a free sort, unless it lets reads meet writes.
         let has_structures: bool =
             facts.iter().any(|fact| cx.terms.contains(fact.formula, Contains::ARRAY | Contains::DATATYPE));
+        let is_quantified: bool = facts.iter().any(|fact| cx.terms.contains(fact.formula, Contains::QUANTIFIER));
         for fact in facts {
             let is_open = |terms: &Terms, term: Term| is_free_constant(terms, term) && !self.equations.defines(term);
             let (atom, positive) = cx.terms.atom_of(fact.formula);
@@ -103,6 +104,12 @@ impl Simplifier {
                 }
                 _ => None,
             };
+            let is_plain_sum = |&(_, meaning): &(Term, Term)| {
+                cx.terms.sort(meaning).is_numeric()
+                    && Linear::of(&cx.terms, meaning).parts.iter().all(|part| cx.terms.args(part.0).is_empty())
+            };
+            let definition: Option<(Term, Term)> =
+                definition.filter(|definition| !is_quantified || is_plain_sum(definition));
             self.equations.definitions.extend(definition.map(|(constant, meaning)| (constant, (meaning, fact.step))));
         }
     }

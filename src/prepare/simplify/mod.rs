@@ -118,7 +118,7 @@ impl Simplifier {
         }
         match op {
             Op::Eq => self.equality(cx, args[0], args[1]),
-            Op::Mul => arithmetic::product(cx, args[0], args[1]),
+            Op::Mul => arithmetic::product(&mut cx.terms, args[0], args[1]),
             Op::Mod => arithmetic::remainder(&mut cx.terms, args[0], args[1]),
             Op::Select => self.read(cx, args[0], args[1]),
             Op::Store => self.write(cx, args[0], args[1], args[2]),

@@ -18,6 +18,17 @@ pub(super) struct Equation {
     pub(super) constant: Rational,
 }
 
+impl Equation {
+    fn divisor(&self) -> Rational {
+        self.sum.values().fold(Rational::ZERO, |divisor, factor| divisor.gcd(factor))
+    }
+
+    fn divide(&mut self, divisor: &Rational) {
+        self.sum.values_mut().for_each(|factor| *factor = &*factor / divisor);
+        self.constant = &self.constant / divisor;
+    }
+}
+
 pub(super) fn add_scaled(target: &mut Sparse, factor: &Rational, source: &Sparse) {
     for (unknown, part) in source {
         let total: &mut Rational = target.entry(*unknown).or_default();
@@ -28,8 +39,13 @@ pub(super) fn add_scaled(target: &mut Sparse, factor: &Rational, source: &Sparse
     }
 }
 
-/// A sum and the fraction that it must equal, if there is one. Adds its work to `work`.
-pub(super) fn forced_fraction(mut equations: Vec<Equation>, work: &mut u64) -> Option<(Sparse, Rational)> {
+/// A sum and the fraction that it must equal, if there is one; or else that it equals while one of the `probes` holds
+/// beside the equations. Adds its work to `work`.
+pub(super) fn forced_fraction(
+    mut equations: Vec<Equation>,
+    mut probes: Vec<Equation>,
+    work: &mut u64,
+) -> Option<(Sparse, Rational)> {
     // A change of variables reuses the old name; this maps each such name to its sum of original unknowns.
     let mut meanings: Map<Unknown, Sparse> = Map::default();
     let expand = |sum: &Sparse, meanings: &Map<Unknown, Sparse>| -> Sparse {
@@ -45,11 +61,10 @@ pub(super) fn forced_fraction(mut equations: Vec<Equation>, work: &mut u64) -> O
     };
     equations.sort_by_key(|equation| std::cmp::Reverse(equation.sum.len()));
     while let Some(mut equation) = equations.pop().filter(|_| *work < MAX_WORK) {
-        let divisor: Rational = equation.sum.values().fold(Rational::ZERO, |divisor, factor| divisor.gcd(factor));
+        let divisor: Rational = equation.divisor();
         let Some((&pivot, least)) = equation.sum.iter().min_by_key(|part| part.1.abs()) else { continue };
         let divisor: Rational = if least.is_negative() { -&divisor } else { divisor };
-        equation.sum.values_mut().for_each(|factor| *factor = &*factor / &divisor);
-        equation.constant = &equation.constant / &divisor;
+        equation.divide(&divisor);
         if !equation.constant.is_integer() {
             return Some((expand(&equation.sum, &meanings), equation.constant));
         }
@@ -69,8 +84,8 @@ pub(super) fn forced_fraction(mut equations: Vec<Equation>, work: &mut u64) -> O
             equations.push(equation);
             (quotients, None)
         };
-        *work += equations.len() as u64;
-        for other in &mut equations {
+        *work += (equations.len() + probes.len()) as u64;
+        for other in equations.iter_mut().chain(&mut probes) {
             let Some(factor) = other.sum.get(&pivot).cloned() else { continue };
             *work += quotients.len() as u64 * if factor.is_small() { 2 } else { 40 };
             add_scaled(&mut other.sum, &-&factor, &quotients);
@@ -80,5 +95,9 @@ pub(super) fn forced_fraction(mut equations: Vec<Equation>, work: &mut u64) -> O
             }
         }
     }
-    None
+    let is_off_lattice =
+        |probe: &Equation| probe.divisor() > Rational::ONE && !(&probe.constant / &probe.divisor()).is_integer();
+    let mut coarsest: Equation = probes.into_iter().filter(is_off_lattice).max_by_key(Equation::divisor)?;
+    coarsest.divide(&coarsest.divisor());
+    Some((expand(&coarsest.sum, &meanings), coarsest.constant))
 }

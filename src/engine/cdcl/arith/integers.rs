@@ -107,16 +107,19 @@ impl Arithmetic {
         let lies_on_bound = |unknown: Unknown| {
             [false, true].iter().any(|&upper| self.bound(unknown, upper) == Some(self.value(unknown)))
         };
-        let equations: Vec<Equation> = (1..self.unknowns.len())
+        let is_bounded = |unknown: &Unknown| {
+            self.unknowns[unknown.index()].is_integer && self.unknowns[unknown.index()].bounds != [None; 2]
+        };
+        let (solved, probed): (Vec<Unknown>, Vec<Unknown>) = (1..self.unknowns.len())
             .map(Unknown::at)
-            .filter(|&unknown| {
-                self.unknowns[unknown.index()].is_integer
-                    && if tight { lies_on_bound(unknown) } else { self.is_fixed(unknown) }
-            })
-            .map(|unknown| Equation { sum: self.expansion(unknown), constant: self.value(unknown).real.clone() })
-            .collect();
-        let mut work: u64 = 0;
-        let found: Option<(Sparse, Rational)> = diophantine::forced_fraction(equations, &mut work);
+            .filter(is_bounded)
+            .partition(|&unknown| if tight { lies_on_bound(unknown) } else { self.is_fixed(unknown) });
+        let equation =
+            |&unknown: &Unknown| Equation { sum: self.expansion(unknown), constant: self.value(unknown).real.clone() };
+        let probes: Vec<Equation> = probed.iter().filter(|_| !tight && !solved.is_empty()).map(equation).collect();
+        let mut work: u64 = 10 * (solved.len() + probes.len()) as u64;
+        let found: Option<(Sparse, Rational)> =
+            diophantine::forced_fraction(solved.iter().map(equation).collect(), probes, &mut work);
         self.tableau.ticks += 2 * work;
         found
     }

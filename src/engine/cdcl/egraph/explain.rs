@@ -39,17 +39,16 @@ impl Egraph {
 
     fn common_ancestor(&mut self, a: Node, b: Node) -> Node {
         self.stamp += 1;
-        let mut climbers: [Option<Node>; 2] = [Some(a), Some(b)];
-        while climbers != [None, None] {
-            for climber in &mut climbers {
-                let Some(node) = *climber else { continue };
-                if std::mem::replace(&mut self.nodes[node.index()].passed, self.stamp) == self.stamp {
-                    return node;
-                }
-                *climber = self.above(node);
-            }
+        let (mut node, mut other) = (a, Some(b));
+        // The two sides climb in turn, until one is at the top.
+        while std::mem::replace(&mut self.nodes[node.index()].passed, self.stamp) != self.stamp {
+            (node, other) = match (other, self.above(node)) {
+                (Some(other), above) => (other, above),
+                (None, Some(above)) => (above, None),
+                (None, None) => break,
+            };
         }
-        a
+        node
     }
 
     /// Appends the negations of the literals behind the evidence.
@@ -59,10 +58,7 @@ impl Egraph {
         let explanation: u64 = self.stamp;
         let mut pairs: SmallVec<[(Node, Node); 16]> = SmallVec::from_slice(&evidence.pairs);
         while let Some((a, b)) = pairs.pop() {
-            if a == b {
-                continue;
-            }
-            let ancestor: Node = self.common_ancestor(a, b);
+            let ancestor: Node = if a == b { a } else { self.common_ancestor(a, b) };
             for mut node in [a, b] {
                 while let Some((next, why)) = self.nodes[node.index()].edge.filter(|_| node != ancestor) {
                     self.ticks += 3;
@@ -70,7 +66,9 @@ impl Egraph {
                         match why {
                             Why::Literal(lit) => clause.push(!lit),
                             Why::Congruence => {
-                                pairs.extend(self.args(node).iter().copied().zip(self.args(next).iter().copied()))
+                                for (&x, &y) in self.args(node).iter().zip(self.args(next)).filter(|(x, y)| x != y) {
+                                    pairs.push((x, y));
+                                }
                             }
                         }
                     }

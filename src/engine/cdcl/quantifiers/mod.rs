@@ -10,6 +10,8 @@ mod enumerate;
 mod index;
 mod instantiate;
 mod matcher;
+#[cfg(test)]
+mod oracle;
 mod probe;
 mod profile;
 mod triggers;
@@ -43,11 +45,13 @@ pub(crate) struct Tactic {
     pub(crate) enumerate_from: u32,
     /// Whether an axiom also gets the triggers that a cautious choice passes over, at a higher cost.
     pub(crate) liberal: bool,
+    /// Without quantifiers: use relevancy just where it seems not to pay, and the other way round.
+    pub(crate) contrary: bool,
 }
 
 impl Default for Tactic {
     fn default() -> Self {
-        Self { first_eager: 2, last_eager: u32::MAX, enumerate_from: u32::MAX, liberal: false }
+        Self { first_eager: 2, last_eager: u32::MAX, enumerate_from: u32::MAX, liberal: false, contrary: false }
     }
 }
 
