@@ -5,7 +5,7 @@ mod model;
 pub(crate) mod proof;
 mod verdict;
 
-pub(crate) use context::{Context, Fact, Stats, Switch, Switches};
+pub(crate) use context::{Context, Fact, Stats, Switch};
 pub(crate) use model::{Model, is_finite};
 pub(crate) use proof::{Recorder, Rule, Step};
 pub(crate) use verdict::{Counterexample, Reason, Verdict, Witness};

@@ -12,7 +12,9 @@ use std::ops::BitOr;
 use std::sync::Arc;
 
 handle!(Term);
-handle!(NumberId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct NumberId(u32);
 
 impl Term {
     pub(crate) const TRUE: Self = Self(0);
@@ -217,7 +219,7 @@ impl Terms {
     #[inline]
     pub(crate) fn as_number(&self, term: Term) -> Option<&Rational> {
         match self.op(term) {
-            Op::Number(id) => Some(&self.numbers.values[id.index()]),
+            Op::Number(id) => Some(&self.numbers.values[id.0 as usize]),
             _ => None,
         }
     }

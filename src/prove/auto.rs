@@ -12,8 +12,11 @@ use crate::split::{self, Plan, Split};
 /// The steps that saturation gets on the branches of the BDD, before the engines take the whole problem.
 const LIFTED_EFFORT: Effort = Effort(400_000);
 
-/// Makes few instances, each after a complete assignment, but draws on more triggers and on enumeration.
-const THOROUGH: Tactic = Tactic { first_eager: 0, last_eager: 1, enumerate_from: 2, liberal: true, contrary: false };
+/// These make few instances at a time. The second also draws on more triggers, and the last two on enumeration.
+const CAUTIOUS: Tactic =
+    Tactic { first_eager: 0, last_eager: 1, enumerate_from: u32::MAX, liberal: false, contrary: false };
+const THOROUGH: Tactic = Tactic { enumerate_from: 2, liberal: true, ..CAUTIOUS };
+const ENUMERATIVE: Tactic = Tactic { last_eager: 0, enumerate_from: 1, ..CAUTIOUS };
 
 /// `limit` bounds the steps of all engines together.
 pub(super) fn decide(
@@ -61,7 +64,9 @@ pub(super) fn decide(
     let first: Cdcl = if saturates { first.with_partner(Box::new(Superposition::default())) } else { first };
     let mut entrants: Vec<Entrant<'_>> = vec![
         Entrant::new("cdcl, instantiating eagerly", 4, Box::new(first), all()),
-        Entrant::new("cdcl, instantiating thoroughly", 3, Box::new(cdcl(THOROUGH)), all()),
+        Entrant::new("cdcl, instantiating cautiously", 2, Box::new(cdcl(CAUTIOUS)), all()).after(1),
+        Entrant::new("cdcl, instantiating thoroughly", 2, Box::new(cdcl(THOROUGH)), all()).after(2),
+        Entrant::new("cdcl, enumerating", 1, Box::new(cdcl(ENUMERATIVE)), all()).after(3),
     ];
     if saturates {
         let whole = |cx: &mut Context| formula::prepare_under(cx, facts, assumptions).map(Some);
@@ -72,7 +77,10 @@ pub(super) fn decide(
             part.map(|part| formula::prepare_under(cx, &part, assumptions)).transpose()
         };
         let superposition = || pipeline::engine(&EngineChoice::Superposition);
-        entrants.push(Entrant::new("superposition", if is_pure { 12 } else { 2 }, superposition(), Box::new(whole)));
+        entrants.push(
+            Entrant::new("superposition", if is_pure { 14 } else { 2 }, superposition(), Box::new(whole))
+                .after(if is_pure { 0 } else { 4 }),
+        );
         entrants.push(
             Entrant::new(
                 "superposition on the relevant axioms",
@@ -80,7 +88,8 @@ pub(super) fn decide(
                 superposition(),
                 Box::new(nearest),
             )
-            .refuting_only(),
+            .refuting_only()
+            .after(if is_pure { 2 } else { 4 }),
         );
     }
     Ok(portfolio::run(cx, entrants, assumptions, settings.jobs, limit))

@@ -21,11 +21,17 @@ pub(super) struct Entrant<'a> {
     source: Option<Source<'a>>,
     /// Whether the engine has all the axioms, so that its models count.
     sees_all: bool,
+    /// The rounds that it sits out first, since starting an engine has a cost of its own.
+    waits: u32,
 }
 
 impl<'a> Entrant<'a> {
     pub(super) fn new(name: &'static str, share: u64, engine: Box<dyn Engine>, source: Source<'a>) -> Self {
-        Self { name, share, engine, source: Some(source), sees_all: true }
+        Self { name, share, engine, source: Some(source), sees_all: true, waits: 0 }
+    }
+
+    pub(super) fn after(self, waits: u32) -> Self {
+        Self { waits, ..self }
     }
 
     pub(super) fn refuting_only(self) -> Self {
@@ -83,6 +89,11 @@ fn take_turns(cx: &mut Context, mut entrants: Vec<Entrant<'_>>, assumptions: &[T
         }
         if next >= entrants.len() {
             (next, turn) = (0, LONGEST_TURN.min(turn * 3 / 2));
+        }
+        if entrants[next].waits > 0 {
+            entrants[next].waits -= 1;
+            next += 1;
+            continue;
         }
         let effort = Effort(turn * entrants[next].share);
         spent += effort.0;

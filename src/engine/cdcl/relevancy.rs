@@ -156,7 +156,7 @@ impl Relevancy {
                 Undo::Goal(goal, before) => {
                     let (state, lits) = &mut self.goals[goal.index()];
                     match std::mem::replace(state, before) {
-                        State::Open => lits.iter().for_each(|lit| drop(self.waiting[lit.index()].pop())),
+                        State::Open => lits.iter().for_each(|lit| _ = self.waiting[lit.index()].pop()),
                         State::Met if before == State::Open => lits.iter().for_each(|lit| sat.requeue(lit.var())),
                         _ => {}
                     }

@@ -146,6 +146,7 @@ impl Solver {
             match event {
                 Event::Implied(lit, evidence) => self.conclude(cx, lit, Explanation::Congruence(evidence)),
                 Event::Merged(sides) => self.quantifiers.note_merge(&self.egraph, sides),
+                Event::Rejuvenated(node) => self.quantifiers.note_rejuvenated(node),
                 Event::Numbers(a, b, why) => {
                     let (left, right) = (self.egraph.term(a), self.egraph.term(b));
                     let is_known: bool = match why {

@@ -31,7 +31,7 @@ impl Model {
     /// All indexes of the sort, if so many points could make up half of them.
     fn covered_indexes(&mut self, terms: &mut Terms, sort: Sort, points: usize) -> Option<Vec<Term>> {
         let index: Sort = terms.sort_params(sort)[0];
-        if points == 0 || self.universes.get(&index).is_some_and(|universe| universe.len() > 2 * points) {
+        if points == 0 || self.sorts.universes.get(&index).is_some_and(|universe| universe.len() > 2 * points) {
             return None;
         }
         self.all_values(terms, index).filter(|indexes| indexes.len() <= 2 * points)

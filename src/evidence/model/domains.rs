@@ -35,7 +35,7 @@ impl Model {
     }
 
     fn inhabitant(&mut self, terms: &mut Terms, sort: Sort, path: &mut Vec<Sort>) -> Option<Term> {
-        if let Some(&value) = self.defaults.get(&sort) {
+        if let Some(&value) = self.sorts.defaults.get(&sort) {
             return Some(value);
         }
         if path.contains(&sort) {
@@ -47,7 +47,8 @@ impl Model {
             SortKind::Int | SortKind::Real => Some(terms.number(Rational::ZERO, sort)),
             SortKind::Opaque => Some(terms.fresh_constant("unknown", sort)),
             SortKind::Free => {
-                let first: Option<Term> = self.universes.get(&sort).and_then(|universe| universe.first().copied());
+                let first: Option<Term> =
+                    self.sorts.universes.get(&sort).and_then(|universe| universe.first().copied());
                 Some(first.unwrap_or_else(|| self.new_element(terms, sort)))
             }
             SortKind::Array(_, element) => {
@@ -62,7 +63,7 @@ impl Model {
             }),
         });
         path.pop();
-        self.defaults.insert(sort, value?);
+        self.sorts.defaults.insert(sort, value?);
         value
     }
 
@@ -73,7 +74,7 @@ impl Model {
         }
         self.some_value(terms, sort);
         match terms.sort_kind(sort) {
-            SortKind::Free => self.universes.get(&sort).cloned(),
+            SortKind::Free => self.sorts.universes.get(&sort).cloned(),
             SortKind::Array(index, element) => {
                 let indexes: Vec<Term> = self.all_values(terms, index)?;
                 let rows: Vec<Args> = self.all_tuples(terms, &vec![element; indexes.len()])?;

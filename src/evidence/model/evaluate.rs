@@ -96,9 +96,9 @@ impl Evaluator<'_> {
         let value: Term = point.unwrap_or_else(|| self.model.some_value(self.terms, self.terms.sort(term)));
         let is_placeholder = |part: Term| self.terms.head_kind(part) == Some(SymbolKind::Fresh);
         let is_opaque: bool = self.terms.contains(value, Contains::OPAQUE);
-        (!is_placeholder(value)
-            && !(is_opaque && self.terms.post_order(&[value], |_| true).into_iter().any(is_placeholder)))
-        .then_some(value)
+        let is_unknown: bool = is_placeholder(value)
+            || (is_opaque && self.terms.post_order(&[value], |_| true).into_iter().any(is_placeholder));
+        (!is_unknown).then_some(value)
     }
 
     /// One part with the `decisive` value settles it, even beside parts that have none.

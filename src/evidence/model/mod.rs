@@ -16,11 +16,16 @@ use crate::logic::{Args, Map, Op, Sort, Symbol, SymbolKind, Term, Terms};
 pub(crate) struct Model {
     /// The points of free symbols, of selectors on the wrong constructor, and of division by zero.
     tables: Map<Op, Map<Args, Term>>,
+    sorts: Box<Sorts>,
+    /// The values of closed terms.
+    cache: Map<Term, Option<Term>>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Sorts {
     universes: Map<Sort, Vec<Term>>,
     /// The first value of each sort, which is also a function's value outside its table.
     defaults: Map<Sort, Term>,
-    /// The values of closed terms.
-    cache: Map<Term, Option<Term>>,
 }
 
 impl Model {
@@ -31,7 +36,7 @@ impl Model {
 
     /// A new element of a free sort. All must be made before a quantifier or an array over the sort is evaluated.
     pub(crate) fn new_element(&mut self, terms: &mut Terms, sort: Sort) -> Term {
-        let universe: &[Term] = self.universes.get(&sort).map_or(&[], Vec::as_slice);
+        let universe: &[Term] = self.sorts.universes.get(&sort).map_or(&[], Vec::as_slice);
         let name: String = format!("@{}!{}", terms.sort_name(sort), universe.len());
         let symbol: Symbol = terms.declare(&name, &[], sort, SymbolKind::Value);
         let element: Term = terms.app(symbol, &[]);
@@ -41,7 +46,7 @@ impl Model {
 
     /// Makes a distinct object of the input an element of its sort.
     pub(crate) fn add_element(&mut self, sort: Sort, element: Term) {
-        self.universes.entry(sort).or_default().push(element);
+        self.sorts.universes.entry(sort).or_default().push(element);
     }
 
     /// A free symbol's meaning, as a term over the variables `0..arity` of its parameters' sorts.

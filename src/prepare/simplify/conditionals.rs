@@ -103,7 +103,8 @@ impl Lifting {
         }
         let (mut own, main) = self.open(terms, tower);
         let tested: Cases = main.map(|main| self.inherited(terms, main)).unwrap_or_default();
-        let (mut leaves, mut exclusions): (Vec<(Term, Term)>, Vec<(Term, Option<usize>)>) = Default::default();
+        let mut leaves: Vec<(Term, Term)> = vec![];
+        let mut exclusions: Vec<(Term, Option<usize>)> = vec![];
         let mut pending: Vec<(Term, Path)> =
             vec![(tower, Path { chosen: None, not_chosen: Term::TRUE, excluded: None, others: Term::TRUE })];
         while let Some((term, path)) = pending.pop() {

@@ -76,7 +76,7 @@ impl Simplifier {
             let sides = cx.terms.args(atom).iter().filter(|&&side| cx.terms.args(side).is_empty());
             match (cx.terms.op(atom), cx.terms.args(atom), positive) {
                 (Op::Eq, &[a, b], false) if sides.clone().count() == 2 => {
-                    drop(self.equations.apart.insert((a, b), fact.step))
+                    _ = self.equations.apart.insert((a, b), fact.step)
                 }
                 (Op::Distinct, _, true) => self.equations.groups.extend(sides.map(|&side| (side, (atom, fact.step)))),
                 _ => {}

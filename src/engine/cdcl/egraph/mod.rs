@@ -57,6 +57,8 @@ pub(super) enum Event {
     Numbers(Node, Node, Why),
     /// The two sides of a merge, as they were before it. Reported only for matching.
     Merged([Side; 2]),
+    /// A node took the earlier generation of a congruent one. Reported only for matching.
+    Rejuvenated(Node),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -235,6 +237,7 @@ impl Egraph {
                 let (own, twins) = (self.shape(node).generation, self.shape(twin).generation);
                 self.nodes[node.index()].representative = false;
                 self.nodes[twin.index()].shape.generation = own.min(twins);
+                self.events.extend((own < twins).then_some(Event::Rejuvenated(twin)));
                 self.undo.push(Undo::Superseded(node, twin, twins));
                 self.pending.push((node, twin, Why::Congruence));
                 return false;

@@ -8,12 +8,14 @@ use super::matcher::{Matcher, Row};
 use super::{Axiom, AxiomData, Candidate, GENERATION, Instance, InstanceData, Quantifiers, Tuple, Undo, triggers};
 use crate::engine::sat::Lit;
 use crate::evidence::{Context, Rule, Step};
-use crate::logic::{Args, Op, Term, Terms};
+use crate::logic::{Args, Map, Op, Term, Terms};
 use crate::prepare::simplify::Linear;
 use smallvec::SmallVec;
 
 /// Matches beyond this many in one branch are dropped, which bounds the memory that they take.
-const MAX_CANDIDATES: usize = 1_000_000;
+const MAX_CANDIDATES: usize = 400_000;
+/// The work after which a trigger gets no more terms in one round of matching, so that it cannot starve the others.
+const WORK_PER_TRIGGER: u64 = 100_000;
 /// The instances made between two rounds of propagation.
 const BATCH: usize = 200;
 /// An axiom's candidates cost a generation more each time that its instances in play double beyond this number.
@@ -116,15 +118,19 @@ impl Solver {
             return;
         }
         let mut touched: Vec<Node> = std::mem::take(&mut quantifiers.touched);
-        let mut matcher = Matcher::new(egraph, &quantifiers.index);
+        let mut matcher = Matcher::new(egraph, &quantifiers.index, quantifiers.horizon);
         matcher.work += quantifiers.index.climb(egraph, &mut touched) / 4;
         touched
             .extend(&egraph.active_nodes()[std::mem::replace(&mut quantifiers.matched, egraph.active_nodes().len())..]);
         let mut found: Vec<(TriggerId, Row)> = vec![];
+        let mut spent: Map<TriggerId, u64> = Map::default();
         let mut run = |id: TriggerId, part: usize, node: Node| {
-            found.extend(
-                matcher.matches(&quantifiers.index.triggers[id.index()], part, node).into_iter().map(|row| (id, row)),
-            );
+            let (trigger, before) = (&quantifiers.index.triggers[id.index()], matcher.work);
+            let spent: Option<&mut u64> = (trigger.parts.len() > 1).then(|| spent.entry(id).or_default());
+            if spent.as_ref().is_none_or(|spent| **spent < WORK_PER_TRIGGER) {
+                found.extend(matcher.matches(trigger, part, node).into_iter().map(|row| (id, row)));
+                spent.into_iter().for_each(|spent| *spent += matcher.work - before);
+            }
         };
         for axiom in quantifiers.new_axioms.drain(..) {
             for &id in quantifiers.axioms[axiom.index()].triggers.iter().flatten() {
@@ -138,8 +144,10 @@ impl Solver {
             }
         }
         let mut entries: Vec<(TriggerId, usize)> = vec![];
-        for &node in
-            touched.iter().filter(|&&node| egraph.is_representative(node)).take_while(|_| cx.budget.poll().is_ok())
+        for &node in touched
+            .iter()
+            .filter(|&&node| egraph.is_representative(node) && egraph.shape(node).generation <= quantifiers.horizon)
+            .take_while(|_| cx.budget.poll().is_ok())
         {
             quantifiers.index.entries_for(egraph, node, &mut entries);
             self.sat.counters.ticks += 4 + entries.len() as u64;
@@ -206,8 +214,9 @@ impl Solver {
 
     /// Makes a batch of the candidates within the limit.
     pub(in super::super) fn instantiate_eagerly(&mut self, cx: &mut Context) {
-        self.match_changes(cx);
         let (limit, mut made) = (self.quantifiers.eager_limit(), 0);
+        self.widen_horizon(limit.saturating_sub(1));
+        self.match_changes(cx);
         while made < BATCH && self.quantifiers.scanned < self.quantifiers.candidates.len() {
             let position: usize = self.quantifiers.scanned;
             self.quantifiers.scanned += 1;
@@ -218,8 +227,36 @@ impl Solver {
         }
     }
 
-    /// At a complete assignment: the conflicting candidates, or else the cheapest. False if none is left.
+    /// Lets matching see the terms up to this generation.
+    fn widen_horizon(&mut self, horizon: u32) {
+        let old: u32 = self.quantifiers.horizon;
+        if horizon > old {
+            let matched: &[Node] = &self.egraph.active_nodes()[..self.quantifiers.matched];
+            self.sat.counters.ticks += matched.len() as u64;
+            self.quantifiers.touched.extend(
+                matched.iter().filter(|&&node| (old + 1..=horizon).contains(&self.egraph.shape(node).generation)),
+            );
+            self.quantifiers.horizon = horizon;
+        }
+    }
+
+    /// At a complete assignment: makes some instance, unless there is none left to make.
     pub(in super::super) fn instantiate_delayed(&mut self, cx: &mut Context) -> bool {
+        loop {
+            let generations = self.egraph.active_nodes().iter().map(|&node| self.egraph.shape(node).generation);
+            let hidden: Option<u32> = generations.filter(|&generation| generation > self.quantifiers.horizon).min();
+            self.sat.counters.ticks += self.egraph.active_nodes().len() as u64;
+            if self.instantiate_cheapest(cx, hidden.map_or(u32::MAX, |hidden| hidden + GENERATION - 1)) {
+                return true;
+            }
+            let Some(hidden) = hidden.filter(|_| cx.budget.poll().is_ok()) else { return false };
+            self.widen_horizon(hidden);
+            self.match_changes(cx);
+        }
+    }
+
+    /// A candidate that conflicts with the assignment, or else the cheapest ones, if they cost at most `ceiling`.
+    fn instantiate_cheapest(&mut self, cx: &mut Context, ceiling: u32) -> bool {
         let mut waiting: Vec<usize> =
             (0..self.quantifiers.candidates.len()).filter(|&at| !self.quantifiers.candidates[at].done).collect();
         waiting.sort_by_cached_key(|&at| self.quantifiers.price(at));
@@ -233,7 +270,7 @@ impl Solver {
         let mut cheapest: Option<u32> = None;
         for position in waiting {
             let price: u32 = self.quantifiers.price(position);
-            if cheapest.is_none_or(|cheapest| price <= cheapest) && self.instantiate(cx, position) {
+            if price <= cheapest.unwrap_or(ceiling) && self.instantiate(cx, position) {
                 cheapest = cheapest.or(Some(price));
             }
         }

@@ -64,12 +64,14 @@ pub(super) struct Matcher<'a> {
     /// The matches of a pattern in a class, or anywhere.
     known: Map<(PatternId, Option<Node>), Range<usize>>,
     rows: Vec<Row>,
+    /// Terms of later generations are passed over.
+    horizon: u32,
     pub(super) work: u64,
 }
 
 impl<'a> Matcher<'a> {
-    pub(super) fn new(egraph: &'a Egraph, index: &'a Index) -> Self {
-        Self { egraph, index, known: Map::default(), rows: vec![], work: 0 }
+    pub(super) fn new(egraph: &'a Egraph, index: &'a Index, horizon: u32) -> Self {
+        Self { egraph, index, known: Map::default(), rows: vec![], horizon, work: 0 }
     }
 
     /// The matches of a trigger in which `node` is the term of the given part.
@@ -146,7 +148,10 @@ impl<'a> Matcher<'a> {
 
     fn match_term(&mut self, pattern: PatternId, node: Node, row: &Row, out: &mut Vec<Row>) {
         let (pattern, args): (&Pattern, &[Node]) = (&self.index.patterns[pattern.index()], self.egraph.args(node));
-        if !self.egraph.is_representative(node) || args.len() != pattern.args.len() {
+        if !self.egraph.is_representative(node)
+            || self.egraph.shape(node).generation > self.horizon
+            || args.len() != pattern.args.len()
+        {
             return;
         }
         self.match_args(pattern, node, args, row, out);

@@ -4,7 +4,8 @@
 //! against the terms in play. Each match is a *candidate* with a cost: the generation of its newest term plus the
 //! axiom's weight. The terms of an instance get its cost as their generation, so a matching loop grows ever dearer.
 //! Candidates up to a limit are instantiated at once; when the assignment is complete and still stands, those that
-//! conflict with it go first, and failing those the cheapest, which raises the limit.
+//! conflict with it go first, and failing those the cheapest, which raises the limit. Terms beyond a *horizon* of
+//! generations are not even matched until their candidates could be the cheapest.
 
 mod enumerate;
 mod index;
@@ -102,6 +103,7 @@ enum Undo {
 struct Level {
     undo: usize,
     candidates: usize,
+    horizon: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -120,6 +122,7 @@ pub(super) struct Quantifiers {
     /// The candidates before this position are done or above the limit.
     scanned: usize,
     limit: u32,
+    horizon: u32,
     pub(super) enumerations: u64,
     stand_ins: Map<Sort, Term>,
     instances: Vec<InstanceData>,
@@ -138,13 +141,18 @@ impl Quantifiers {
         self.axioms.iter().filter(|axiom| axiom.active).map(|axiom| (axiom.formula, axiom.lit))
     }
 
+    pub(super) fn note_rejuvenated(&mut self, node: Node) {
+        self.touched.push(node);
+    }
+
     pub(super) fn open_level(&mut self) {
-        self.levels.push(Level { undo: self.undo.len(), candidates: self.candidates.len() });
+        self.levels.push(Level { undo: self.undo.len(), candidates: self.candidates.len(), horizon: self.horizon });
     }
 
     /// Matching is complete before each decision, so nothing of an earlier level is left to match.
     pub(super) fn backtrack(&mut self, level: usize, active_nodes: usize) {
-        let Level { undo, candidates } = self.levels[level];
+        let Level { undo, candidates, horizon } = self.levels[level];
+        self.horizon = horizon;
         self.levels.truncate(level);
         for undo in self.undo.drain(undo..) {
             match undo {
