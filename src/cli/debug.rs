@@ -2,9 +2,9 @@
 
 use super::answer::{JSON_VERSION, stats_table};
 use super::failure::{note, print};
-use super::{Exit, Failure, Flags, Outcome};
+use super::{Exit, Failure, Flags, Outcome, guard};
 use crate::evidence::{Context, Reason, Recorder, Verdict};
-use crate::logic::{Language, Problem};
+use crate::logic::{Budget, Language, Problem, Stop};
 use crate::program::{self, Answer, Options, Program, Report, Reporter, Task};
 use crate::prove::certify::{self, Certificate, Refutation};
 use crate::prove::{Settings, prove};
@@ -44,8 +44,16 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let mut runner = Runner::new(args, flags.settings()?)?;
     let mut cx: Context = flags.context();
     let options = Options { length: args.length.into(), unroll: args.unroll.map(usize::from) };
+    let last_words = |stop: Stop| {
+        note(&format!("undecided: {}\n", Reason::from(stop)));
+        std::process::exit(Exit::Undecided as i32)
+    };
+    // The backstop loses the reports so far, so the check gets some time to end by itself.
+    let backstop: Budget = flags.budget_within(flags.timeout.map(|limit| limit.saturating_add(Duration::from_secs(1))));
+    guard::arm(&backstop, last_words);
     let reports: Vec<Report> =
         program::check(&mut cx, &program, options, &mut |task, cx, problem| runner.decide(task, cx, problem));
+    guard::disarm();
     runner.progress.finish_and_clear();
     let reporter = Reporter { source: &source, program: &program };
     let exit: Exit = match reporter.answer(&reports) {

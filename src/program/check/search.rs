@@ -9,10 +9,10 @@ use crate::program::ast::{Check, CheckKind};
 use crate::program::encode::{Halt, Mode};
 use crate::program::interpret::{self, End, Run, Trace, Value};
 
-/// Without `--unroll`, unrolling goes no deeper once the encoding has this many terms, and [`GROWTH`] more for each
-/// that it had at first. Nested loops and recursion multiply it at every round.
-const ROOM: usize = 1_500;
-const GROWTH: usize = 8;
+/// Without `--unroll`, an encoding may grow to this many terms, and [`GROWTH`] more for each that it had at
+/// first. Nested loops and recursion multiply it at every round.
+const ROOM: usize = 20_000;
+const GROWTH: usize = 16;
 
 #[derive(Debug, Default)]
 pub(super) struct Search {
@@ -62,10 +62,19 @@ impl Checker<'_> {
     ) -> Result<(), Halt> {
         let cells: usize = inputs.shape.iter().sum();
         let mut room: Option<usize> = None;
+        let (mut shallower, mut has_leapt): (usize, bool) = (*bound, false);
         'deeper: loop {
             let mode = Mode { bound: *bound, repeats: *bound == limit, ..Mode::default() };
-            let encoded: Encoded<'_> = self.encode(inputs.function, Some(inputs.shape), mode)?;
-            let is_large: bool = encoded.size() > *room.get_or_insert(ROOM + GROWTH * encoded.size());
+            let encoded: Result<Encoded<'_>, Halt> = self.encode(inputs.function, Some(inputs.shape), mode);
+            let fits = |encoded: &Encoded<'_>| {
+                encoded.size() <= *room.get_or_insert(ROOM + GROWTH * encoded.size()) || self.options.unroll.is_some()
+            };
+            if !encoded.as_ref().is_ok_and(fits) && *bound > shallower {
+                (*bound, limit) = (shallower, shallower);
+                continue;
+            }
+            let encoded: Encoded<'_> = encoded?;
+            shallower = *bound;
             search.admitted = search.admitted
                 || match encoded.encoding.precondition {
                     None | Some(Term::TRUE) => true,
@@ -88,16 +97,12 @@ impl Checker<'_> {
                         return Ok(());
                     }
                     // A loop that every run takes this far is followed as far as the interpreter saw it go.
-                    Finding::Open(None, iterations) if is_free && is_certain && iterations > limit && !is_large => {
-                        (*bound, limit) = (iterations, iterations);
+                    Finding::Open(None, iterations) if is_free && is_certain && iterations > limit && !has_leapt => {
+                        (*bound, limit, has_leapt) = (iterations, iterations, true);
                         continue 'deeper;
                     }
-                    Finding::Open(..) if is_free && is_large && *bound < limit => {
-                        limit = *bound;
-                        continue 'deeper;
-                    }
-                    Finding::Open(_, iterations) if check.kind == CheckKind::Unrolling && *bound < limit => {
-                        *bound = (2 * *bound).max(iterations).min(limit);
+                    Finding::Open(..) if check.kind == CheckKind::Unrolling && *bound < limit => {
+                        *bound = limit.min(2 * *bound);
                         continue 'deeper;
                     }
                     Finding::Open(None, _) if check.kind == CheckKind::Unrolling => {

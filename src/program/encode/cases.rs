@@ -54,7 +54,9 @@ impl Cases {
 
     fn settled(self, terms: &mut Terms) -> Self {
         let symbolic: usize = self.0.iter().filter(|case| !terms.is_value(case.value)).count();
-        if self.0.len() == 1 || symbolic > MAX_SYMBOLIC || terms.sort(self.0[0].value) == Sort::BOOL {
+        // Comparing computed values case by case would make a new atom of every pair.
+        let is_computed: bool = self.0.iter().any(|case| !terms.args(case.value).is_empty());
+        if self.0.len() == 1 || is_computed || symbolic > MAX_SYMBOLIC || terms.sort(self.0[0].value) == Sort::BOOL {
             return self.term(terms).into();
         }
         self

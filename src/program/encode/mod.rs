@@ -107,7 +107,7 @@ struct Encoder<'a> {
 
 impl Encoder<'_> {
     /// Limits the statements and quantifier instances of one encoding, which nested loops and recursion multiply.
-    const MAX_STEPS: usize = 1 << 20;
+    const MAX_STEPS: usize = 1 << 18;
 
     fn step(&mut self) -> Encoded<()> {
         self.steps += 1;
