@@ -28,7 +28,7 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
         None if refuted == total => "valid",
         None => "unknown",
     };
-    let (mut again, mut candidates): (Vec<(&str, &str)>, Vec<(&str, &str)>) = (vec![], vec![]);
+    let [mut again, mut candidates]: [Vec<(&str, &str)>; 2] = Default::default();
     for (branch, finding) in &collection.findings {
         match finding {
             Finding::Again(reason) => again.push((&branch.name, reason)),

@@ -10,6 +10,9 @@ use std::ops::Range;
 pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 pub(super) type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
+/// Says which ways to split a series is chosen from.
+type Kind = fn(Split) -> bool;
+
 pub(super) const FONT: &str = "sans-serif";
 pub(super) const NAVY: RGBColor = RGBColor(0, 90, 160);
 pub(super) const ORANGE: RGBColor = RGBColor(220, 110, 0);
@@ -90,7 +93,7 @@ pub(crate) fn time_by_cut(results: &Results, name: &str) -> std::io::Result<Stri
 }
 
 pub(crate) fn time_by_size(results: &Results, name: &str) -> std::io::Result<String> {
-    let kinds: [(RGBColor, fn(Split) -> bool); 3] = [
+    let kinds: [(RGBColor, Kind); 3] = [
         (GREY, |split| split == Split::Max),
         (NAVY, |split| matches!(split, Split::Depth(_))),
         (ORANGE, |split| matches!(split, Split::Height(_))),

@@ -4,13 +4,19 @@ use super::lemmas::Conflict;
 use super::parallel::Share;
 use crate::engine::{Effort, Engine};
 use crate::evidence::{Context, Reason, Verdict};
-use crate::logic::{Set, Term};
+use crate::logic::{Set, Stop, Term};
 
 /// After a branch stays undecided, only a counterexample can still settle the problem. This many are tried for one.
 const MAX_UNDECIDED: usize = 8;
 
 /// A closed branch has a conflict. An error is the answer to the whole problem.
-pub(super) type Outcome = Result<Option<Conflict>, Verdict>;
+pub(super) type Outcome = Result<Option<Conflict>, Box<Verdict>>;
+
+impl From<Stop> for Box<Verdict> {
+    fn from(stop: Stop) -> Self {
+        Self::new(stop.into())
+    }
+}
 
 pub(super) struct Judge<'a> {
     engine: Box<dyn Engine>,
@@ -54,13 +60,13 @@ impl<'a> Judge<'a> {
         match verdict {
             Verdict::Refuted { used, step } => Ok(Some(Conflict { formulas: used, step })),
             Verdict::Satisfiable(witness) if witness.model.is_some() && !self.definitions.is_empty() => {
-                Err(self.complete_model(cx, formulas))
+                Err(self.complete_model(cx, formulas).into())
             }
             Verdict::Unknown(Reason::Incomplete(_) | Reason::Effort, _) => {
                 self.undecided.push(verdict);
-                if self.undecided.len() < MAX_UNDECIDED { Ok(None) } else { Err(self.undecided.swap_remove(0)) }
+                if self.undecided.len() < MAX_UNDECIDED { Ok(None) } else { Err(self.undecided.swap_remove(0).into()) }
             }
-            _ => Err(verdict),
+            _ => Err(verdict.into()),
         }
     }
 
@@ -79,7 +85,7 @@ impl<'a> Judge<'a> {
     pub(super) fn sum_up(&mut self, outcome: Outcome) -> Share {
         match (outcome, self.undecided.drain(..).next()) {
             (Ok(Some(Conflict { formulas, step })), _) => Share::Final(Verdict::Refuted { used: formulas, step }),
-            (Err(verdict), _) => Share::Final(verdict),
+            (Err(verdict), _) => Share::Final(*verdict),
             (Ok(None), Some(verdict)) => Share::Doubtful(verdict),
             (Ok(None), None) => {
                 Share::Closed(self.assumptions.iter().copied().filter(|formula| self.used.contains(formula)).collect())

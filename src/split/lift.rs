@@ -13,8 +13,43 @@ use std::rc::Rc;
 /// The steps charged for a new terminal, which takes a term and an entry in a table.
 const TERMINAL_STEPS: u64 = 8;
 
-/// The guards are satisfiable, exclude each other, and cover all cases.
+/// The guards are satisfiable, exclude each other, and cover all cases that matter.
 type Cases = Rc<[(Term, Guard)]>;
+
+/// Only this many of the nearest conditions are tried against an index.
+const MAX_CONDITIONS: usize = 6;
+
+/// The cases in which the subformula at hand matters: `p = null ∨ f(read(m, p))` need not read at `null`. Such a read
+/// would yield a term that nothing is known of, and each read at that term a case for every write.
+#[derive(Default)]
+struct Care {
+    /// The earlier arguments of the enclosing conjunctions and disjunctions, each with the value that it must have.
+    conditions: Vec<(Guard, bool)>,
+    /// Results that are right only under the conditions.
+    formulas: Map<Term, Guard>,
+    values: Map<Term, Cases>,
+    /// How often the conditions or those results were used.
+    uses: u64,
+}
+
+impl Care {
+    fn widen(&mut self, kept: usize) {
+        if kept < self.conditions.len() {
+            self.conditions.truncate(kept);
+            (self.formulas, self.values) = Default::default();
+        }
+    }
+
+    fn excludes(&mut self, booleans: &mut Booleans, case: &Guard) -> Result<bool, Halt> {
+        let mut left: Guard = case.clone();
+        for (condition, value) in self.conditions.iter().rev().take(MAX_CONDITIONS) {
+            let condition: Guard = if *value { condition.clone() } else { booleans.not(condition)? };
+            left = booleans.and(&left, &condition)?;
+        }
+        self.uses += u64::from(left.is_false());
+        Ok(left.is_false())
+    }
+}
 
 pub(super) struct Lifter<'a> {
     pub(super) booleans: Booleans,
@@ -23,40 +58,62 @@ pub(super) struct Lifter<'a> {
     shallow: bool,
     formulas: Map<Term, Guard>,
     values: Map<Term, Cases>,
+    care: Care,
     /// For the head of a read, its array as written, and its lifted index.
     reads: Map<(Op, Term, Term), Cases>,
 }
 
 impl<'a> Lifter<'a> {
     pub(super) fn new(booleans: Booleans, rewriter: &'a mut Rewriter, shallow: bool) -> Self {
-        Self { booleans, rewriter, shallow, formulas: Map::default(), values: Map::default(), reads: Map::default() }
+        Self {
+            booleans,
+            rewriter,
+            shallow,
+            formulas: Map::default(),
+            values: Map::default(),
+            care: Care::default(),
+            reads: Map::default(),
+        }
     }
 
     pub(super) fn formula(&mut self, cx: &mut Context, formula: Term) -> Result<Guard, Halt> {
         if let Some(guard) = self.formulas.get(&formula) {
             return Ok(guard.clone());
         }
+        if let Some(guard) = self.care.formulas.get(&formula) {
+            self.care.uses += 1;
+            return Ok(guard.clone());
+        }
         self.booleans.spend(1)?;
+        let uses: u64 = self.care.uses;
         let guard: Guard =
             deep(
                 || {
                     if cx.terms.is_connective(formula) { self.connective(cx, formula) } else { self.atom(cx, formula) }
                 },
             )?;
-        self.formulas.insert(formula, guard.clone());
+        let known = if self.care.uses == uses { &mut self.formulas } else { &mut self.care.formulas };
+        known.insert(formula, guard.clone());
         Ok(guard)
     }
 
     fn connective(&mut self, cx: &mut Context, formula: Term) -> Result<Guard, Halt> {
         let op: Op = cx.terms.op(formula);
+        let outer: usize = self.care.conditions.len();
         let mut parts: Vec<Guard> = vec![];
         for arg in cx.terms.copy_args(formula) {
             let part: Guard = self.formula(cx, arg)?;
             match (op, part.as_bool()) {
-                (Op::And, Some(false)) | (Op::Or, Some(true)) => return Ok(part),
-                _ => parts.push(part),
+                (Op::And, Some(false)) | (Op::Or, Some(true)) => {
+                    parts = vec![part];
+                    break;
+                }
+                (Op::And | Op::Or, None) => self.care.conditions.push((part.clone(), op == Op::And)),
+                _ => {}
             }
+            parts.push(part);
         }
+        self.care.widen(outer);
         match op {
             Op::Not => self.booleans.not(&parts[0]),
             Op::Ite => self.booleans.ite(&parts[0], &parts[1], &parts[2]),
@@ -86,6 +143,11 @@ impl<'a> Lifter<'a> {
         if let Some(cases) = self.values.get(&term) {
             return Ok(cases.clone());
         }
+        if let Some(cases) = self.care.values.get(&term) {
+            self.care.uses += 1;
+            return Ok(cases.clone());
+        }
+        let uses: u64 = self.care.uses;
         let cases: Cases = deep(|| {
             if cx.terms.sort(term) == Sort::BOOL {
                 let guard: Guard = self.formula(cx, term)?;
@@ -98,7 +160,8 @@ impl<'a> Lifter<'a> {
                 self.application(cx, term)
             }
         })?;
-        self.values.insert(term, cases.clone());
+        let known = if self.care.uses == uses { &mut self.values } else { &mut self.care.values };
+        known.insert(term, cases.clone());
         Ok(cases)
     }
 
@@ -155,8 +218,17 @@ impl<'a> Lifter<'a> {
     fn application(&mut self, cx: &mut Context, term: Term) -> Result<Cases, Halt> {
         if let Some(shape) = self.rewriter.shapes.reading(&cx.terms, term).filter(|_| self.rewriter.reads) {
             let mut parts: Vec<(Cases, Guard)> = vec![];
-            for (index, guard) in self.value(cx, cx.terms.arg(term, 1 - shape.array))?.iter() {
-                parts.push((self.read(cx, shape, term, cx.terms.arg(term, shape.array), *index)?, guard.clone()));
+            let array: Term = cx.terms.arg(term, shape.array);
+            let indices: Cases = self.value(cx, cx.terms.arg(term, 1 - shape.array))?;
+            for (index, guard) in indices.iter() {
+                let is_new: bool = !self.reads.contains_key(&(cx.terms.op(term), array, *index));
+                if is_new && indices.len() > 1 && self.care.excludes(&mut self.booleans, guard)? {
+                    continue;
+                }
+                // What an array holds is shared by all its reads, so it is lifted without conditions.
+                let care: Care = std::mem::take(&mut self.care);
+                parts.push((self.read(cx, shape, term, array, *index)?, guard.clone()));
+                self.care = care;
             }
             return self.unite(&parts);
         }

@@ -24,7 +24,7 @@ struct Enumeration<'a, 'j> {
     mentions: Map<Term, Vec<Term>>,
     /// Whether a branch was passed over undecided.
     skipped: bool,
-    answer: Option<Verdict>,
+    answer: Option<Box<Verdict>>,
 }
 
 pub(super) fn refute(cx: &mut Context, judge: &mut Judge<'_>, facts: &[Fact], learn: bool) -> Outcome {
@@ -46,7 +46,7 @@ pub(super) fn refute(cx: &mut Context, judge: &mut Judge<'_>, facts: &[Fact], le
     let outcome: sat::Outcome = sat::search(&mut enumeration, cx, &assumed, Effort::UNLIMITED);
     match (enumeration.answer, outcome) {
         (Some(verdict), _) => Err(verdict),
-        (None, sat::Outcome::Unknown(reason)) => Err(Verdict::Unknown(reason, None)),
+        (None, sat::Outcome::Unknown(reason)) => Err(Verdict::Unknown(reason, None).into()),
         (None, sat::Outcome::Unsat { core, step }) if !enumeration.skipped => {
             Ok(Some(Conflict { formulas: enumeration.sat.formulas(&mut cx.terms, &core), step }))
         }

@@ -57,6 +57,15 @@ fn z3_agrees_on_the_families() {
 }
 
 #[test]
+fn a_long_list_is_lifted_within_the_node_budget() {
+    for (fault, answer) in [(&[][..], "unsat"), (&["--invalid"], "sat")] {
+        let options = ["--engine=superposition", "--split=max", "--stats", "--timeout=60"];
+        let output = coppice_on(&options, "a.rv", generate("delete", 12, fault));
+        assert!(output.verdict() == answer && !output.stderr.contains("node budget"), "{output:#?}");
+    }
+}
+
+#[test]
 fn the_seed_fixes_the_instance() {
     assert_eq!(generate("swap", 8, &["--seed=1"]), generate("swap", 8, &["--seed=1"]));
     assert_ne!(generate("swap", 8, &["--seed=1"]), generate("swap", 8, &["--seed=2"]));

@@ -31,6 +31,6 @@ fn obligation(stays: &str) -> String {
 
 /// A counter of `--stats`.
 fn counter(output: &common::Output, name: &str) -> u64 {
-    let values = output.stderr.lines().filter_map(|line| line.trim().strip_prefix(name)?.trim().parse().ok());
-    values.last().unwrap_or(0)
+    let mut values = output.stderr.lines().filter_map(|line| line.trim().strip_prefix(name)?.trim().parse().ok());
+    values.next_back().unwrap_or(0)
 }
