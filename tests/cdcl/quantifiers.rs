@@ -95,7 +95,7 @@ fn why3_proves_a_program_and_not_a_faulty_one() {
             "docs/coppice.why3.conf",
             "prove",
             "-P",
-            "coppice",
+            "Coppice",
         ]);
         common::run(why3.args(["-t", "60", "-a", "split_vc", "fixtures/why3/maximum.mlw", "-T", module]), "")
     };

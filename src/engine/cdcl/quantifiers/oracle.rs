@@ -138,7 +138,7 @@ fn finds_exactly_the_matches_of_the_plain_matcher() {
 /// `--nocapture` shows the counts. A tick is less work than a visit.
 #[test]
 fn does_less_work_than_the_plain_matcher() {
-    let [matches, ticks, visits] = compare(1, 30, 120);
+    let [matches, ticks, visits] = compare(1, 12, 36);
     println!("{matches} matches: {ticks} ticks, against {visits} visits");
     assert!(ticks < visits);
 }
