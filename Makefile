@@ -2,6 +2,7 @@
 # make test     all tests; fetches z3, E and pySMT into target/tools where they are missing
 # make check    proves the fixtures and checks the proofs; DIR=path runs another folder, FLAGS=... adds flags
 # make lint     formatting and clippy
+# make bench    the benchmarks
 
 CARGO ?= cargo
 PYTHON ?= python3
@@ -24,7 +25,7 @@ PACKAGE_pysmt := pysmt==0.9.6
 wanted = $(if $(findstring $(TOOLS)/$(1),$(2)),$(TOOLS)/$(1)/ready)
 NEEDED := $(call wanted,z3,$(COPPICE_Z3)) $(call wanted,e,$(COPPICE_EPROVER)) $(call wanted,pysmt,$(COPPICE_PYSMT))
 
-.PHONY: build test check lint tools
+.PHONY: build test check bench lint tools
 
 build:
 	$(CARGO) build --locked --profile $(PROFILE)
@@ -34,6 +35,9 @@ test: tools
 
 check:
 	$(CARGO) run --locked --quiet --profile $(PROFILE) -- check --certify $(FLAGS) -- "$(DIR)"
+
+bench: build
+	$(PYTHON) bench/run.py
 
 lint:
 	$(CARGO) fmt --check

@@ -48,6 +48,6 @@ mod syntax;
 pub use api::{Cancel, Error, Function, Language, Limits, Operator, Problem, Reason, Sort, Term, Verdict};
 
 /// What the targets under `fuzz` call.
-#[cfg(fuzzing)]
+#[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;

@@ -12,9 +12,14 @@ use std::time::{Duration, Instant};
 
 const PERIOD: Duration = Duration::from_millis(10);
 
-/// How long work may go on after its budget has ended. Memory runs away faster than time.
+/// Memory can grow by a mebibyte each millisecond.
+const MEMORY_PERIOD: Duration = Duration::from_millis(2);
+
+/// How long work may go on after its budget has ended.
 const GRACE: Duration = Duration::from_millis(120);
-const MEMORY_GRACE: Duration = Duration::from_millis(20);
+
+/// By what part of its limit memory may grow meanwhile.
+const MEMORY_GRACE: f64 = 0.04;
 
 /// Prints the answer that the stopped work would have given.
 type LastWords = Box<dyn FnOnce(Stop) + Send>;
@@ -33,6 +38,8 @@ struct State {
     cancel: Cancel,
     backstop: Option<(Budget, LastWords)>,
     stopped_at: Option<Instant>,
+    /// Resident bytes.
+    ceiling: Option<u64>,
 }
 
 static GUARD: LazyLock<Guard> = LazyLock::new(|| {
@@ -51,8 +58,9 @@ fn state() -> MutexGuard<'static, State> {
 }
 
 fn watch() {
+    let mut period: Duration = MEMORY_PERIOD;
     loop {
-        thread::sleep(PERIOD);
+        thread::sleep(period);
         if GUARD.signal.load(Ordering::SeqCst) == 0 && GUARD.idle.load(Ordering::SeqCst) {
             thread::park();
         }
@@ -62,14 +70,24 @@ fn watch() {
             // A second signal is for those who will not wait.
             GUARD.idle.store(true, Ordering::SeqCst);
         }
-        let Some(Err(stop)) = state.backstop.as_ref().map(|backstop| backstop.0.poll()) else { continue };
-        let grace: Duration = if stop == Stop::Memory { MEMORY_GRACE } else { GRACE };
-        if state.stopped_at.get_or_insert_with(Instant::now).elapsed() >= grace
+        period = if state.ceiling.is_some() { MEMORY_PERIOD } else { PERIOD };
+        if let Some(stop) = state.overrun()
             && let Some((_, last_words)) = state.backstop.take()
         {
             last_words(stop);
             std::process::exit(0);
         }
+    }
+}
+
+impl State {
+    fn overrun(&mut self) -> Option<Stop> {
+        let outcome: Result<(), Stop> = self.backstop.as_ref()?.0.poll();
+        let resident = || memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
+        if self.ceiling.is_some_and(|ceiling| resident() > ceiling) {
+            return Some(Stop::Memory);
+        }
+        outcome.err().filter(|_| self.stopped_at.get_or_insert_with(Instant::now).elapsed() >= GRACE)
     }
 }
 
@@ -103,11 +121,12 @@ pub(super) fn while_idle<R>(wait: impl FnOnce() -> R) -> R {
     result
 }
 
-/// From now on, if work outlasts this budget, the process says its last words and exits.
-pub(super) fn arm(budget: &Budget, last_words: impl FnOnce(Stop) + Send + 'static) {
+/// From now on, if work outlasts this budget or outgrows this many bytes, the process says its last words and exits.
+pub(super) fn arm(budget: &Budget, memory: Option<u64>, last_words: impl FnOnce(Stop) + Send + 'static) {
     let mut state: MutexGuard<'_, State> = state();
     state.backstop = Some((budget.clone(), Box::new(last_words)));
     state.stopped_at = None;
+    state.ceiling = memory.map(|limit| limit + (limit as f64 * MEMORY_GRACE) as u64);
 }
 
 /// Comes before an answer is printed, so that there is only one.

@@ -98,7 +98,9 @@ impl Run<'_> {
     /// Lets the process end at the limit, unless that would lose the proofs of earlier queries.
     pub(super) fn arm(&self) {
         if self.certificate.as_ref().is_none_or(Certificate::is_empty) {
-            guard::arm(&self.cx.budget, self.reporter.last_words());
+            // An exit with no time to spare would leave E running.
+            let memory: Option<u64> = self.flags.memory.filter(|_| !matches!(self.settings.engine, EngineChoice::E(_)));
+            guard::arm(&self.cx.budget, memory.map(|mebibytes| mebibytes << 20), self.reporter.last_words());
         }
     }
 

@@ -1,7 +1,6 @@
 //! Bad input gets its place, its line, its cause and exit status 2, and never an answer or a crash.
 
 use crate::common::{Output, Scratch, coppice, coppice_on};
-use coppice::{Language, Problem};
 
 #[track_caller]
 fn assert_refused(output: &Output, message: &str) {
@@ -81,60 +80,5 @@ fn bad_usage_is_refused() {
         (&["--proof", &scratch.path("missing/proof")], "a folder that exists"),
     ] {
         assert_refused(&coppice(&[flags, &[&file]].concat()), message);
-    }
-}
-
-const SAMPLES: [(Language, &str); 3] = [
-    (
-        Language::Native,
-        "((theory t (extends lists) (axioms (forall x (< 0 (f x))))) (p #1=(f X) |a b|)) (exists y (ite q (= #2=(f y) 1.5) (p #2# y)))",
-    ),
-    (
-        Language::SmtLib,
-        r#"(declare-datatypes ((L 1)) ((par (T) ((nil) (cons (hd T) (tl (L T))))))) (define-sort A (T) (Array Int T))
-        (declare-const a (A (L Int))) (define-fun-rec n ((l (L Int))) Int (match l ((nil 0) ((cons h t) (+ 1 (n t))))))
-        (push 1) (assert (! (forall ((i Int)) (! (let ((l (select a i))) (> (n l) (div i 2))) :pattern ((select a i)))) :named x))
-        (assert (= ((_ extract 3 0) #xff) (_ bv1 4))) (assert (= "a\u{62}" "")) (pop 1) (check-sat-assuming ((not true)))"#,
-    ),
-    (
-        Language::Tptp,
-        r#"tff(s, type, f: ($int * $i) > $real). cnf(c, axiom, ~ p(X) | X != "o"). tff('a b', conjecture, ! [X: $int] : ? [Y] : ($less(f($quotient_t(X, 2), Y), 1.5) <=> p(Y)))."#,
-    ),
-];
-
-#[test]
-fn damaged_texts_never_crash_a_reader() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    for (language, sample) in SAMPLES {
-        Problem::parse(sample, language).unwrap();
-        let tokens: Vec<&str> = sample.split_inclusive([' ', '(', ')', ',']).collect();
-        let mut accepted = 0;
-        for _ in 0..3000 {
-            let mut damaged = tokens.clone();
-            for _ in 0..rng.usize(1..3) {
-                let (here, there) = (rng.usize(..damaged.len()), rng.usize(..damaged.len()));
-                match rng.u8(..4) {
-                    0 => _ = damaged.remove(here),
-                    1 => damaged.swap(here, there),
-                    2 => damaged.insert(
-                        here,
-                        rng.choice(["é", "() ", "0 ", "\u{a0}", "\\", "4294967295 ", "#", "_ "]).unwrap(),
-                    ),
-                    _ => damaged[here] = damaged[there],
-                }
-            }
-            accepted += usize::from(Problem::parse(&damaged.concat(), language).is_ok());
-        }
-        assert!((1..2000).contains(&accepted), "{language:?}: {accepted}");
-    }
-}
-
-#[test]
-fn a_text_cut_inside_its_last_statement_is_an_error() {
-    for (language, sample) in SAMPLES {
-        let last = sample.rfind(["(exists", "(check-sat", "tff('a"][language as usize]).unwrap();
-        for length in last + 1..sample.len() {
-            assert!(Problem::parse(&sample[..length], language).is_err(), "{}", &sample[..length]);
-        }
     }
 }
