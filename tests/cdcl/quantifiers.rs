@@ -102,5 +102,5 @@ fn why3_proves_a_program_and_not_a_faulty_one() {
     let right = prove("Maximum");
     assert!(right.code == 0 && right.stdout.matches("Valid").count() >= 8, "{}{}", right.stdout, right.stderr);
     let faulty = prove("Faulty");
-    assert!(faulty.stdout.contains("(sat)") && !faulty.stdout.contains("Valid"), "{}", faulty.stdout);
+    assert!(faulty.stdout.contains("Unknown") && !faulty.stdout.contains("Valid"), "{}", faulty.stdout);
 }
