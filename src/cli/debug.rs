@@ -50,7 +50,7 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     };
     // The backstop loses the reports so far, so the check gets some time to end by itself.
     let backstop: Budget = flags.budget_within(flags.timeout.map(|limit| limit.saturating_add(Duration::from_secs(1))));
-    guard::arm(&backstop, last_words);
+    guard::arm(&backstop, None, last_words);
     let reports: Vec<Report> =
         program::check(&mut cx, &program, options, &mut |task, cx, problem| runner.decide(task, cx, problem));
     guard::disarm();
