@@ -70,6 +70,15 @@ fn no_model_has_too_few_or_too_many_booleans() {
 }
 
 #[test]
+fn a_variable_ranges_over_constructors_that_nothing_mentions() {
+    let colours = "(declare-datatypes ((C 0)) (((red) (green) (blue)))) (declare-const b Bool)";
+    for (claim, answer) in [("(= (distinct x y) b)", "unsat"), ("(or b (= x y))", "sat")] {
+        let script = format!("{colours} (assert (forall ((x C) (y C)) {claim})) (check-sat)");
+        assert_eq!(with_e(&["--timeout=20"], "a.smt2", &script).verdict(), answer, "{claim}");
+    }
+}
+
+#[test]
 fn auto_splits_further_where_a_branch_proves_hard() {
     let scratch = Scratch::new();
     let impatient = format!(

@@ -42,7 +42,7 @@ impl Branches {
     pub(crate) fn problem(&mut self, cx: &mut Context, branch: &[Term]) -> Result<(TptpProblem, Vec<BlockId>), Stop> {
         let own: Vec<BlockId> = self.clauses.branch(cx, branch)?;
         self.blocks = self.clauses.reach(&[self.clauses.permanent(), &own].concat(), &mut Set::default());
-        Ok((TptpProblem::new(&cx.terms, &cx.budget, &self.clauses, &self.blocks)?, own))
+        Ok((TptpProblem::new(&mut cx.terms, &cx.budget, &self.clauses, &self.blocks)?, own))
     }
 
     /// Why a model of the last problem need not be one of the input.

@@ -3,7 +3,7 @@
 //! Every symbol is generated and plain, and every disequality explicit: E has no arithmetic, and has been seen to
 //! answer wrongly on `$ite`, on quoted distinct objects and on reals.
 
-use crate::logic::{Budget, Map, Op, Set, Sort, Stop, Term, Terms, deep};
+use crate::logic::{Budget, Map, Op, Set, Sort, Stop, Symbol, Term, Terms, deep};
 use crate::prepare::clauses::{BlockId, Clausifier, Literal};
 use std::fmt::Write;
 
@@ -49,7 +49,13 @@ struct Writer<'a> {
 }
 
 impl TptpProblem {
-    pub(super) fn new(terms: &Terms, budget: &Budget, clauses: &Clausifier, blocks: &[BlockId]) -> Result<Self, Stop> {
+    pub(super) fn new(
+        terms: &mut Terms,
+        budget: &Budget,
+        clauses: &Clausifier,
+        blocks: &[BlockId],
+    ) -> Result<Self, Stop> {
+        let elements: Vec<Term> = elements_ranged_over(terms, clauses, blocks);
         let problem = Self { text: String::new(), sources: vec![], symbols: vec![] };
         let predicates: bool = !clauses.booleans_are_terms();
         let mut writer = Writer { terms, budget, predicates, numbers: Map::default(), variables: vec![], problem };
@@ -66,6 +72,9 @@ impl TptpProblem {
             writer.put("tff(both,axiom,");
             writer.clause(&[Literal { left: Term::TRUE, right: Term::FALSE, positive: false }])?;
         }
+        for element in elements {
+            writer.number_of(element);
+        }
         writer.values()?;
         writer.declare();
         Ok(writer.problem)
@@ -79,6 +88,18 @@ impl TptpProblem {
             order.iter().take(MAX_ARGUMENT_BYTES / 10).map(|number| format!("f{number}")).collect();
         names.join(">")
     }
+}
+
+/// The constant constructors of the sorts of the variables. A model must have them even if no clause mentions them.
+fn elements_ranged_over(terms: &mut Terms, clauses: &Clausifier, blocks: &[BlockId]) -> Vec<Term> {
+    let literals = blocks.iter().flat_map(|&id| &clauses.block(id).clauses).flat_map(|clause| &clause.literals);
+    let vars = literals.flat_map(|literal| [literal.left, literal.right]).flat_map(|side| terms.free_vars(side));
+    let mut sorts: Vec<Sort> = vars.map(|&var| terms.sort(var)).collect();
+    sorts.sort_unstable();
+    sorts.dedup();
+    let constructors = sorts.into_iter().flat_map(|sort| terms.constructors(sort));
+    let constants: Vec<Symbol> = constructors.filter(|one| one.selectors.is_empty()).map(|one| one.symbol).collect();
+    constants.into_iter().map(|symbol| terms.app(symbol, &[])).collect()
 }
 
 impl Writer<'_> {
@@ -119,6 +140,16 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// The number of the term's head, which makes it a symbol of the problem.
+    fn number_of(&mut self, term: Term) -> usize {
+        let (op, args) = (self.terms.op(term), self.terms.args(term));
+        let overload: Overload = (op, self.terms.sort(term), args.len(), args.first().map(|&arg| self.terms.sort(arg)));
+        *self.numbers.entry(overload).or_insert_with(|| {
+            self.problem.symbols.push(term);
+            self.problem.symbols.len() - 1
+        })
+    }
+
     fn term(&mut self, term: Term) -> Result<(), Stop> {
         self.budget.poll()?;
         let (op, args) = (self.terms.op(term), self.terms.args(term));
@@ -126,11 +157,7 @@ impl Writer<'_> {
             self.put(format_args!("X{}", term.index()));
             return Ok(());
         }
-        let overload: Overload = (op, self.terms.sort(term), args.len(), args.first().map(|&arg| self.terms.sort(arg)));
-        let number: usize = *self.numbers.entry(overload).or_insert_with(|| {
-            self.problem.symbols.push(term);
-            self.problem.symbols.len() - 1
-        });
+        let number: usize = self.number_of(term);
         self.put(format_args!("f{number}"));
         for (position, &arg) in args.iter().enumerate() {
             self.put(if position == 0 { '(' } else { ',' });
