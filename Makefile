@@ -1,7 +1,7 @@
 # make          the optimized binary, target/release/coppice
 # make test     all tests; fetches z3, E and pySMT into target/tools where they are missing
 # make check    proves the fixtures and checks the proofs; DIR=path runs another folder, FLAGS=... adds flags
-# make lint     formatting and clippy
+# make lint     formatting, `cargo check` and clippy
 # make bench    the benchmarks
 
 CARGO ?= cargo
@@ -41,6 +41,7 @@ bench: build
 
 lint:
 	$(CARGO) fmt --check
+	$(CARGO) check --locked
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 
 tools: $(NEEDED)

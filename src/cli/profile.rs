@@ -92,7 +92,7 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
 }
 
 fn table(names: &Names<'_>, profile: &Profile, total: u64, outcome: &str) -> String {
-    let mut text: String = format!("{total} instances; {outcome}\n");
+    let mut text: String = format!("{total} {}; {outcome}\n", if total == 1 { "instance" } else { "instances" });
     if !profile.axioms.is_empty() {
         text += &format!("\n{:>9} {:>6} {:>9}  axiom\n", "instances", "depth", "cost");
     }

@@ -37,6 +37,14 @@ fn instantiation_refutes() {
     }
 }
 
+#[test]
+fn a_very_deep_axiom_is_instantiated_once() {
+    let tower = |base: &str| format!("{}{base}{}", "(f ".repeat(20_000), ")".repeat(20_000));
+    let body = format!("(assert (forall ((x U)) (p {})))(assert (not (p {})))", tower("x"), tower("a"));
+    let output = common::coppice_on(&["profile"], "deep.smt2", format!("{HEAD}{body}(check-sat)"));
+    assert!(output.stdout.starts_with("1 instance; refuted"), "{}", output.stdout);
+}
+
 const PAIRS: &str = "(assert (forall ((x U) (y U)) (= (f (g x y)) x)))(declare-fun second (U) U)(assert (forall ((x U) (y U)) (= (second (g x y)) y)))";
 
 #[test]
@@ -102,5 +110,6 @@ fn why3_proves_a_program_and_not_a_faulty_one() {
     let right = prove("Maximum");
     assert!(right.code == 0 && right.stdout.matches("Valid").count() >= 8, "{}{}", right.stdout, right.stderr);
     let faulty = prove("Faulty");
-    assert!(faulty.stdout.contains("Unknown") && !faulty.stdout.contains("Valid"), "{}", faulty.stdout);
+    // Of the two branches, only the one that allows `x = y` fails.
+    assert_eq!(["Valid", "Unknown"].map(|result| faulty.stdout.matches(result).count()), [1, 1], "{}", faulty.stdout);
 }

@@ -8,6 +8,8 @@ use crate::logic::{Args, Contains, Map, Op, Quantifier, Set, Term, Terms, deep};
 const MULTI_TRIGGERS: usize = 3;
 /// Beyond this many terms, a body's candidates are not compared with each other.
 const MAX_COMPARED: usize = 200;
+/// Beyond this many, an instance is so large that only the outermost terms may trigger it.
+const MAX_CANDIDATES: usize = 5000;
 
 pub(super) struct Choice {
     pub(super) terms: Args,
@@ -79,6 +81,10 @@ impl Body<'_> {
             } else if !is_sum(terms, term) && !banned.contains(&term) && self.own_vars(term).next().is_some() {
                 self.candidates.push(term);
             }
+        }
+        if self.candidates.len() > MAX_CANDIDATES {
+            let inner: Set<Term> = self.candidates.iter().flat_map(|&term| terms.args(term)).copied().collect();
+            self.candidates.retain(|term| !inner.contains(term));
         }
     }
 
