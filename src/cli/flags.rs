@@ -1,6 +1,6 @@
 //! The flags that all commands share, and the settings, context and problem that they yield.
 
-use super::{Failure, guard};
+use super::{Failure, guard, heap};
 use crate::engine::eprover::Eprover;
 use crate::evidence::{Context, Switch};
 use crate::logic::{Budget, Language, Problem};
@@ -104,6 +104,9 @@ impl Flags {
     }
 
     pub(super) fn budget_within(&self, time: Option<Duration>) -> Budget {
+        if self.memory.is_some() {
+            heap::release();
+        }
         Budget::start(time, self.memory.map(|mebibytes| mebibytes << 20), &guard::interruption())
     }
 

@@ -1,13 +1,13 @@
 //! Ctrl-C, and the last resort for a step that is slow to notice the end of its budget.
 //!
-//! One thread watches both. A signal cancels the budgets, so that work ends with `unknown` and cleans up after itself.
+//! The watchdog looks out for both. A signal cancels the budgets, so that work ends with `unknown` and cleans up after itself.
 
+use crate::logic::watchdog::{resident_bytes, watch};
 use crate::logic::{Budget, Cancel, Stop};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 const PERIOD: Duration = Duration::from_millis(10);
@@ -30,7 +30,6 @@ struct Guard {
     /// While set, a signal ends the process as it would without a handler.
     idle: Arc<AtomicBool>,
     state: Mutex<State>,
-    watcher: Option<Thread>,
 }
 
 #[derive(Default)]
@@ -40,51 +39,48 @@ struct State {
     stopped_at: Option<Instant>,
     /// Resident bytes.
     ceiling: Option<u64>,
+    /// Set while the watchdog has been let go, since the process only waits.
+    unwatched: bool,
 }
 
 static GUARD: LazyLock<Guard> = LazyLock::new(|| {
     let (signal, idle): (Arc<AtomicUsize>, Arc<AtomicBool>) = Default::default();
-    let watcher: Option<Thread> = thread::Builder::new().spawn(watch).ok().map(|handle| handle.thread().clone());
-    for number in [SIGINT, SIGTERM].into_iter().filter(|_| watcher.is_some()) {
+    let is_watched: bool = watch(look);
+    for number in [SIGINT, SIGTERM].into_iter().filter(|_| is_watched) {
         // Without these handlers a signal still ends the run, only less politely.
         let _ = flag::register_conditional_default(number, idle.clone());
         let _ = flag::register_usize(number, signal.clone(), number as usize);
     }
-    Guard { signal, idle, state: Mutex::default(), watcher }
+    Guard { signal, idle, state: Mutex::default() }
 });
 
 fn state() -> MutexGuard<'static, State> {
     GUARD.state.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn watch() {
-    let mut period: Duration = MEMORY_PERIOD;
-    loop {
-        thread::sleep(period);
-        if GUARD.signal.load(Ordering::SeqCst) == 0 && GUARD.idle.load(Ordering::SeqCst) {
-            thread::park();
-        }
-        let mut state: MutexGuard<'_, State> = state();
-        if was_interrupted() {
-            state.cancel.cancel();
-            // A second signal is for those who will not wait.
-            GUARD.idle.store(true, Ordering::SeqCst);
-        }
-        period = if state.ceiling.is_some() { MEMORY_PERIOD } else { PERIOD };
-        if let Some(stop) = state.overrun()
-            && let Some((_, last_words)) = state.backstop.take()
-        {
-            last_words(stop);
-            std::process::exit(0);
-        }
+fn look() -> Option<Duration> {
+    let mut state: MutexGuard<'_, State> = state();
+    if was_interrupted() {
+        state.cancel.cancel();
+        // A second signal is for those who will not wait.
+        GUARD.idle.store(true, Ordering::SeqCst);
+    } else if GUARD.idle.load(Ordering::SeqCst) {
+        state.unwatched = true;
+        return None;
     }
+    if let Some(stop) = state.overrun()
+        && let Some((_, last_words)) = state.backstop.take()
+    {
+        last_words(stop);
+        std::process::exit(0);
+    }
+    Some(if state.ceiling.is_some() { MEMORY_PERIOD } else { PERIOD })
 }
 
 impl State {
     fn overrun(&mut self) -> Option<Stop> {
         let outcome: Result<(), Stop> = self.backstop.as_ref()?.0.poll();
-        let resident = || memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
-        if self.ceiling.is_some_and(|ceiling| resident() > ceiling) {
+        if self.ceiling.is_some_and(|ceiling| resident_bytes() > ceiling) {
             return Some(Stop::Memory);
         }
         outcome.err().filter(|_| self.stopped_at.get_or_insert_with(Instant::now).elapsed() >= GRACE)
@@ -117,7 +113,10 @@ pub(super) fn while_idle<R>(wait: impl FnOnce() -> R) -> R {
     }
     let result: R = wait();
     GUARD.idle.store(false, Ordering::SeqCst);
-    GUARD.watcher.iter().for_each(Thread::unpark);
+    let was_let_go: bool = std::mem::take(&mut state().unwatched);
+    if was_let_go {
+        watch(look);
+    }
     result
 }
 

@@ -11,6 +11,7 @@ mod failure;
 mod flags;
 mod generate;
 mod guard;
+mod heap;
 mod profile;
 mod prove;
 mod script;
@@ -85,6 +86,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
+    heap::tune();
     let cli = Cli::parse();
     let outcome: Outcome = match (&cli.command, &cli.file) {
         (None, file) => prove::run(file.as_deref(), &cli.extras, &cli.flags),

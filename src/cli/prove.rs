@@ -2,6 +2,7 @@
 
 use super::answer::Reporter;
 use super::{Exit, Failure, Flags, Outcome, guard, script};
+use crate::engine::cdcl::SYMMETRY;
 use crate::evidence::{Context, Recorder, Verdict};
 use crate::logic::{Assertion, Language, Problem, Role, Term};
 use crate::prove::certify::{self, Certificate, Refutation};
@@ -171,6 +172,10 @@ impl Run<'_> {
             ProofFormat::Coppice => self.args.proof.as_ref().map(|_| Certificate::new(certify::Format::Native)),
             ProofFormat::Tstp => Some(Certificate::new(certify::Format::Tstp)),
         };
+        // Each line of a TSTP derivation follows from its parents, which a choice among models does not.
+        if self.args.proof_format == ProofFormat::Tstp {
+            self.cx.switches.set(SYMMETRY, false);
+        }
         if self.certificate.is_some() {
             self.cx.proof = Recorder::recording();
         }

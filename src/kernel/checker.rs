@@ -8,7 +8,7 @@ use super::fresh::Freshness;
 use super::quantifiers::{self, Renaming};
 use super::resolution::Propagation;
 use super::rewrite::RULES;
-use super::{Checked, connectives, datatypes, polynomial};
+use super::{Checked, connectives, datatypes, polynomial, symmetry};
 use crate::logic::{Args, Set, Sort, Term, Terms};
 use smallvec::smallvec;
 
@@ -34,11 +34,12 @@ pub(crate) enum Form {
     Construct,
     Cases,
     Acyclic,
+    Symmetry,
     /// The rule with this position in the rule file.
     Rewrite(usize),
 }
 
-pub(super) const BUILT_IN: [(&str, Form); 20] = [
+pub(super) const BUILT_IN: [(&str, Form); 21] = [
     ("resolution", Form::Resolution),
     ("congruence", Form::Congruence),
     ("farkas", Form::Farkas),
@@ -59,6 +60,7 @@ pub(super) const BUILT_IN: [(&str, Form); 20] = [
     ("construct", Form::Construct),
     ("cases", Form::Cases),
     ("acyclic", Form::Acyclic),
+    ("symmetry", Form::Symmetry),
 ];
 
 impl Form {
@@ -77,6 +79,8 @@ impl Form {
 
 pub(crate) struct Checker {
     inputs: Set<Term>,
+    /// The inputs, until their symmetry has been used.
+    unbroken: Option<Vec<Term>>,
     propagation: Propagation,
     pub(crate) closure: Closure,
     pub(crate) farkas: Farkas,
@@ -89,6 +93,7 @@ impl Checker {
     pub(crate) fn new(inputs: &[Term], first_fresh: usize) -> Self {
         Self {
             inputs: inputs.iter().copied().collect(),
+            unbroken: Some(inputs.to_vec()),
             propagation: Propagation::default(),
             closure: Closure::default(),
             farkas: Farkas::default(),
@@ -150,6 +155,9 @@ impl Checker {
             (Form::Construct, &[test], []) => datatypes::construct(terms, test),
             (Form::Cases, &[term], []) => datatypes::cases(terms, term),
             (Form::Acyclic, _, []) => datatypes::acyclic(terms, args),
+            (Form::Symmetry, _, []) => {
+                symmetry::precedence(terms, &self.unbroken.take().ok_or("the rule was used before")?, args)
+            }
             (Form::Rewrite(position), _, []) => RULES[position].conclude(terms, args),
             _ => Err("the number of arguments or premises is wrong".into()),
         }

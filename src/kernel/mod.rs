@@ -17,6 +17,7 @@ mod resolution;
 mod rewrite;
 mod scope;
 mod stream;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,7 @@ pub(crate) use farkas::{Comparison, Relation};
 pub(crate) use names::Speller;
 pub(crate) use problem::check;
 pub(crate) use rewrite::RULES;
+pub(crate) use symmetry::precedence;
 
 use crate::syntax::ReadError;
 use std::borrow::Cow;

@@ -1,5 +1,6 @@
-//! The limits on time and memory. A watchdog thread raises a flag, so a poll is one load.
+//! The limits on time and memory. The watchdog raises a flag, so a poll is one load.
 
+use super::watchdog::{resident_bytes, watch};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::{Duration, Instant};
@@ -54,19 +55,16 @@ impl Budget {
         let budget = Self { own: Cancel::default(), outer: vec![cancel.clone()], deadline };
         if deadline.is_some() || memory.is_some() {
             let flag = Arc::downgrade(&budget.own.0);
-            let watch = move || {
-                while let Some(flag) = flag.upgrade().map(Cancel) {
-                    if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                        return flag.raise(Stop::Timeout);
-                    }
-                    if memory.is_some_and(|limit| resident_bytes() > limit) {
-                        return flag.raise(Stop::Memory);
-                    }
-                    drop(flag);
-                    std::thread::sleep(WATCH_PERIOD);
+            let duty = move || -> Option<Duration> {
+                let flag = Cancel(flag.upgrade()?);
+                if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                    flag.raise(Stop::Timeout);
+                } else if memory.is_some_and(|limit| resident_bytes() > limit) {
+                    flag.raise(Stop::Memory);
                 }
+                flag.poll().is_ok().then_some(WATCH_PERIOD)
             };
-            if std::thread::Builder::new().stack_size(64 << 10).spawn(watch).is_err() {
+            if !watch(duty) {
                 budget.own.raise(Stop::Memory);
             }
         }
@@ -90,8 +88,4 @@ impl Budget {
     pub(crate) fn remaining(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
-}
-
-fn resident_bytes() -> u64 {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }

@@ -8,6 +8,7 @@ mod problem;
 mod signature;
 mod substitute;
 mod term;
+pub(crate) mod watchdog;
 
 pub(crate) use budget::{Budget, Cancel, Stop};
 pub(crate) use number::Rational;

@@ -10,6 +10,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::num::NonZeroI64;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Rational(Repr);
@@ -17,7 +18,7 @@ pub(crate) struct Rational(Repr);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64, NonZeroI64),
-    Big(Box<RBig>),
+    Big(Arc<RBig>),
 }
 use Repr::{Big, Small};
 
@@ -42,6 +43,15 @@ fn gcd(mut a: u64, mut b: u64) -> u64 {
             return a << shift;
         }
     }
+}
+
+/// Whole numbers need no common divisor.
+fn big_sum(a: &RBig, b: &RBig) -> RBig {
+    if a.is_int() && b.is_int() { (a.numerator() + b.numerator()).into() } else { a + b }
+}
+
+fn big_product(a: &RBig, b: &RBig) -> RBig {
+    if a.is_int() && b.is_int() { (a.numerator() * b.numerator()).into() } else { a * b }
 }
 
 impl Rational {
@@ -79,7 +89,7 @@ impl Rational {
         let bottom: Option<NonZeroI64> = i64::try_from(value.denominator()).ok().and_then(NonZeroI64::new);
         match (i64::try_from(value.numerator()), bottom) {
             (Ok(top), Some(bottom)) => Self(Small(top, bottom)),
-            _ => Self(Big(Box::new(value))),
+            _ => Self(Big(Arc::new(value))),
         }
     }
 
@@ -94,6 +104,7 @@ impl Rational {
 
     fn with_big<R>(&self, use_it: impl FnOnce(&RBig) -> R) -> R {
         match &self.0 {
+            Small(top, UNIT) => use_it(&RBig::from(*top)),
             Small(top, bottom) => use_it(&RBig::from_parts((*top).into(), bottom.get().unsigned_abs().into())),
             Big(value) => use_it(value),
         }
@@ -216,8 +227,21 @@ impl Rational {
     }
 
     #[inline(never)]
+    fn cmp_big(&self, other: &Self) -> Ordering {
+        let compare = |a: &RBig, b: &RBig| -> Ordering {
+            if a.denominator() == b.denominator() { a.numerator().cmp(b.numerator()) } else { a.cmp(b) }
+        };
+        self.with_big(|a| other.with_big(|b| compare(a, b)))
+    }
+
+    #[inline(never)]
     fn add_fractions(&self, other: &Self) -> Self {
-        let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else { return self.big_op(other, |a, b| a + b) };
+        let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
+            return match (self, other) {
+                (Self(Small(0, _)), only) | (only, Self(Small(0, _))) => only.clone(),
+                _ => self.big_op(other, big_sum),
+            };
+        };
         let (b, d) = (b.get(), d.get());
         let common = gcd(b.unsigned_abs(), d.unsigned_abs()) as i64;
         let top: i128 = i128::from(*a) * i128::from(d / common) + i128::from(*c) * i128::from(b / common);
@@ -231,7 +255,13 @@ impl Rational {
 
     #[inline(never)]
     fn mul_fractions(&self, other: &Self) -> Self {
-        let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else { return self.big_op(other, |a, b| a * b) };
+        let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
+            return match (self, other) {
+                (Self(Small(1, UNIT)), only) | (only, Self(Small(1, UNIT))) => only.clone(),
+                (Self(Small(-1, UNIT)), only) | (only, Self(Small(-1, UNIT))) => -only,
+                _ => self.big_op(other, big_product),
+            };
+        };
         let left = gcd(a.unsigned_abs(), d.get().unsigned_abs()) as i64;
         let right = gcd(c.unsigned_abs(), b.get().unsigned_abs()) as i64;
         let top: i128 = i128::from(a / left) * i128::from(c / right);
@@ -318,7 +348,7 @@ impl Ord for Rational {
             (Small(a, b), Small(c, d)) => {
                 (i128::from(*a) * i128::from(d.get())).cmp(&(i128::from(*c) * i128::from(b.get())))
             }
-            _ => self.with_big(|a| other.with_big(|b| a.cmp(b))),
+            _ => self.cmp_big(other),
         }
     }
 }

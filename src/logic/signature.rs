@@ -121,7 +121,9 @@ impl Terms {
     }
 
     pub(crate) fn declare(&mut self, name: &str, params: &[Sort], result: Sort, kind: SymbolKind) -> Symbol {
-        self.signature.symbols.push(Declaration { name: name.into(), params: params.into(), result, kind });
+        // The empty list is shared.
+        let params: Arc<[Sort]> = if params.is_empty() { Arc::default() } else { params.into() };
+        self.signature.symbols.push(Declaration { name: name.into(), params, result, kind });
         Symbol::at(self.signature.symbols.len() - 1)
     }
 

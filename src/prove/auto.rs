@@ -2,15 +2,18 @@
 
 use super::portfolio::{self, Entrant, Source};
 use super::{EngineChoice, Settings, metered, pipeline};
-use crate::engine::cdcl::{Cdcl, Tactic};
+use crate::engine::cdcl::{Cdcl, Tactic, Team};
 use crate::engine::{Effort, Engine, superposition::Superposition};
-use crate::evidence::{Context, Fact, Verdict};
+use crate::evidence::{Context, Fact, Reason, Verdict};
 use crate::logic::{Contains, Problem, Stop, Term};
 use crate::prepare::formula;
 use crate::split::{self, Plan, Split};
 
 /// The steps that saturation gets on the branches of the BDD, before the engines take the whole problem.
 const LIFTED_EFFORT: Effort = Effort(400_000);
+
+/// The steps that one search gets alone on a problem without quantifiers.
+const HEAD_START: Effort = Effort(30_000);
 
 /// These make few instances at a time. The second also draws on more triggers, and the last two on enumeration.
 const CAUTIOUS: Tactic =
@@ -30,20 +33,10 @@ pub(super) fn decide(
     let mentions = |what: Contains| {
         facts.iter().map(|fact| &fact.formula).chain(assumptions).any(|&formula| cx.terms.contains(formula, what))
     };
-    let cdcl = |tactic: Tactic| if assumptions.is_empty() { Cdcl::once(tactic) } else { Cdcl::incremental(tactic) };
+    let cdcl = |tactic: Tactic| cdcl_for(tactic, assumptions);
     let all = || -> Source<'_> { Box::new(|_| Ok(Some(facts.to_vec()))) };
-    if !mentions(Contains::QUANTIFIER) && settings.jobs > 1 && assumptions.is_empty() {
-        let contrary = Tactic { contrary: true, ..Tactic::default() };
-        let usual = Entrant::new("cdcl", 12, Box::new(cdcl(Tactic::default())), all());
-        let entrants: Vec<Entrant<'_>> =
-            vec![usual, Entrant::new("cdcl with the other setting of relevancy", 12, Box::new(cdcl(contrary)), all())];
-        return Ok(portfolio::run(cx, entrants, assumptions, settings.jobs, limit));
-    }
     if !mentions(Contains::QUANTIFIER) {
-        cx.stats.note("engine", "cdcl on the whole formula, since it has no quantifier");
-        let mut engine: Cdcl = cdcl(Tactic::default());
-        engine.assume(cx, facts)?;
-        return Ok(engine.decide(cx, assumptions, limit));
+        return decide_ground(cx, facts, assumptions, settings.jobs, limit);
     }
     let saturates: bool = settings.engine == EngineChoice::Auto;
     let is_pure: bool = !mentions(Contains::ARITHMETIC | Contains::OPAQUE);
@@ -93,6 +86,44 @@ pub(super) fn decide(
         );
     }
     Ok(portfolio::run(cx, entrants, assumptions, settings.jobs, limit))
+}
+
+fn cdcl_for(tactic: Tactic, assumptions: &[Term]) -> Cdcl {
+    if assumptions.is_empty() { Cdcl::once(tactic) } else { Cdcl::incremental(tactic) }
+}
+
+/// A search that runs long is often just unlucky, so a second one with the other setting of relevancy then joins in.
+/// More threads race the two, or else divide a search that is mostly Boolean.
+fn decide_ground(
+    cx: &mut Context,
+    facts: &[Fact],
+    assumptions: &[Term],
+    jobs: usize,
+    limit: Effort,
+) -> Result<Verdict, Stop> {
+    cx.stats.note("engine", "cdcl on the whole formula, since it has no quantifier");
+    let mut usual: Cdcl = cdcl_for(Tactic::default(), assumptions);
+    usual.assume(cx, facts)?;
+    match usual.decide(cx, assumptions, HEAD_START.min(limit)) {
+        Verdict::Unknown(Reason::Effort, _) => {}
+        verdict => return Ok(verdict),
+    }
+    if jobs > 1 && assumptions.is_empty() && !cx.proof.on() && usual.is_divisible(HEAD_START) {
+        cx.stats.note("engine", "cdcl, dividing the whole formula among the threads");
+        return Ok(Team::new(cx, usual, jobs).decide(cx, limit));
+    }
+    let contrary: Cdcl = cdcl_for(Tactic { contrary: true, ..Tactic::default() }, assumptions);
+    let entrants: Vec<Entrant<'_>> = vec![
+        Entrant::new("cdcl on the whole formula", 16, Box::new(usual), Box::new(|_| Ok(Some(vec![])))),
+        Entrant::new(
+            "cdcl with the other setting of relevancy",
+            3,
+            Box::new(contrary),
+            Box::new(|_| Ok(Some(facts.to_vec()))),
+        )
+        .after(4),
+    ];
+    Ok(portfolio::run(cx, entrants, assumptions, jobs, limit))
 }
 
 /// The method of [BDD]. None unless it answers.

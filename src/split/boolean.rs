@@ -36,9 +36,18 @@ pub(super) fn if_it_fits<T>(result: Result<T, Halt>) -> Result<Option<T>, Stop> 
     }
 }
 
+/// A step of an operation makes one node at most.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    pub(super) steps: u64,
+    /// For one operation, whose tables grow with its steps.
+    pub(super) steps_at_once: u64,
+    pub(super) nodes: u64,
+}
+
 pub(super) struct Booleans {
     budget: Budget,
-    /// Each step makes one node at most.
+    limits: Limits,
     steps_left: Cell<u64>,
     pub(super) nodes_made: u64,
     /// In the order of the variables, which is that of first mention.
@@ -48,11 +57,12 @@ pub(super) struct Booleans {
 }
 
 impl Booleans {
-    pub(super) fn new(budget: &Budget, steps: u64) -> Self {
+    pub(super) fn new(budget: &Budget, limits: Limits) -> Self {
         let truth: Bdd = from_nodes(None);
         Self {
             budget: budget.clone(),
-            steps_left: Cell::new(steps),
+            limits,
+            steps_left: Cell::new(limits.steps),
             nodes_made: 0,
             atoms: vec![],
             variables: Map::default(),
@@ -143,13 +153,16 @@ impl Booleans {
         operator: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
     ) -> Result<Guard, Halt> {
         self.spend(OVERHEAD + left.size().max(right.size()) as u64 / 8)?;
+        let later: u64 = self.steps_left.get().saturating_sub(self.limits.steps_at_once);
+        self.steps_left.set(self.steps_left.get() - later);
         let counted = |left: Option<bool>, right: Option<bool>| -> Option<bool> {
             if self.spend(1).is_ok() { operator(left, right) } else { Some(false) }
         };
         let result: Bdd = Bdd::binary_op(left, right, counted);
         self.spend(0)?;
+        self.steps_left.set(self.steps_left.get() + later);
         self.nodes_made += result.size().saturating_sub(2) as u64;
-        Ok(Rc::new(result))
+        if self.nodes_made > self.limits.nodes { Err(Halt::TooLarge) } else { Ok(Rc::new(result)) }
     }
 
     /// The diagram as nested `ite` formulas. `keep` may replace a node by its high (`true`) or low child.

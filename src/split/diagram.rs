@@ -1,7 +1,7 @@
 //! Building the diagram of a formula within the node budget. A finished diagram is a DAG of `ite` formulas in the
 //! term bank, so any of its nodes can go to an engine as the unsplit rest of a branch.
 
-use super::boolean::{Booleans, Guard, Halt, if_it_fits};
+use super::boolean::{Booleans, Guard, Halt, Limits, if_it_fits};
 use super::lift::Lifter;
 use super::rewrite::Rewriter;
 use super::{BALANCED_ORDER, TRANSITIVITY, order, transitivity};
@@ -30,14 +30,14 @@ pub(super) struct Diagrams {
     pub(super) rewriter: Rewriter,
     /// The steps of those facts.
     support: Vec<Step>,
-    /// The budget of each attempt, in steps of the BDD operations.
-    steps: u64,
+    /// The budget of each attempt.
+    limits: Limits,
     nodes: Map<Term, Node>,
 }
 
 impl Diagrams {
-    pub(super) fn new(rewriter: Rewriter, support: Vec<Step>, steps: u64) -> Self {
-        Self { rewriter, support, steps, nodes: Map::default() }
+    pub(super) fn new(rewriter: Rewriter, support: Vec<Step>, limits: Limits) -> Self {
+        Self { rewriter, support, limits, nodes: Map::default() }
     }
 
     /// The figures of a formula that is an inner node of a diagram built here.
@@ -65,7 +65,7 @@ impl Diagrams {
 
     /// The diagram of the conjunction of the facts, fully lifted; `None` if it exceeds the budget.
     pub(super) fn whole(&mut self, cx: &mut Context, facts: &[Fact]) -> Result<Option<Fact>, Stop> {
-        let mut lifter = Lifter::new(Booleans::new(&cx.budget, self.steps), &mut self.rewriter, false);
+        let mut lifter = Lifter::new(Booleans::new(&cx.budget, self.limits), &mut self.rewriter, false);
         let formulas: Vec<Term> = facts.iter().map(|fact| fact.formula).collect();
         let conjunction: Term = cx.terms.and(&formulas);
         let lifted: Option<Guard> = if_it_fits(lifter.formula(cx, conjunction))?;
@@ -76,7 +76,7 @@ impl Diagrams {
 
     /// The diagram of as many of the facts as fit with their conditional terms unlifted, and the facts left over.
     pub(super) fn partial(&mut self, cx: &mut Context, facts: &[Fact]) -> Result<(Fact, Vec<Fact>), Stop> {
-        let mut lifter = Lifter::new(Booleans::new(&cx.budget, self.steps), &mut self.rewriter, true);
+        let mut lifter = Lifter::new(Booleans::new(&cx.budget, self.limits), &mut self.rewriter, true);
         let mut all: Guard = lifter.booleans.constant(true);
         let mut taken: usize = 0;
         for fact in facts {
@@ -93,7 +93,7 @@ impl Diagrams {
     fn finish(&mut self, cx: &mut Context, mut booleans: Booleans, bdd: &Guard, facts: &[Fact]) -> Result<Fact, Stop> {
         let mut taken: Option<Vec<[bool; 2]>> = None;
         if cx.switches.on(TRANSITIVITY) {
-            booleans.allow(self.steps / 4);
+            booleans.allow(self.limits.steps_at_once);
             taken = if_it_fits(transitivity::edges_taken(&mut cx.terms, &mut booleans, &self.rewriter, bdd))?;
         }
         let mut root: Term = booleans.to_formula(&mut cx.terms, bdd, |node| {
@@ -119,7 +119,7 @@ impl Diagrams {
     }
 
     fn reorder(&mut self, cx: &mut Context, root: Term) -> Result<Term, Halt> {
-        let mut booleans = Booleans::new(&cx.budget, self.steps);
+        let mut booleans = Booleans::new(&cx.budget, self.limits);
         for atom in order::by_influence(&cx.terms, root) {
             booleans.literal(&cx.terms, atom)?;
         }

@@ -4,6 +4,7 @@
 //! writes and conditionals of its array ([BDD] 3.3), so that a memory with exponentially many values is never built.
 
 use super::boolean::{Booleans, Guard, Halt};
+use super::care::{Care, FAR, NEAR};
 use super::rewrite::{Reasons, Rewriter};
 use super::shapes::ArrayShape;
 use crate::evidence::Context;
@@ -16,48 +17,16 @@ const TERMINAL_STEPS: u64 = 8;
 /// The guards are satisfiable, exclude each other, and cover all cases that matter.
 type Cases = Rc<[(Term, Guard)]>;
 
-/// Only this many of the nearest conditions are tried against an index.
-const MAX_CONDITIONS: usize = 6;
-
-/// The cases in which the subformula at hand matters: `p = null ∨ f(read(m, p))` need not read at `null`. Such a read
-/// would yield a term that nothing is known of, and each read at that term a case for every write.
-#[derive(Default)]
-struct Care {
-    /// The earlier arguments of the enclosing conjunctions and disjunctions, each with the value that it must have.
-    conditions: Vec<(Guard, bool)>,
-    /// Results that are right only under the conditions.
-    formulas: Map<Term, Guard>,
-    values: Map<Term, Cases>,
-    /// How often the conditions or those results were used.
-    uses: u64,
-}
-
-impl Care {
-    fn widen(&mut self, kept: usize) {
-        if kept < self.conditions.len() {
-            self.conditions.truncate(kept);
-            (self.formulas, self.values) = Default::default();
-        }
-    }
-
-    fn excludes(&mut self, booleans: &mut Booleans, case: &Guard) -> Result<bool, Halt> {
-        let mut left: Guard = case.clone();
-        for (condition, value) in self.conditions.iter().rev().take(MAX_CONDITIONS) {
-            let condition: Guard = if *value { condition.clone() } else { booleans.not(condition)? };
-            left = booleans.and(&left, &condition)?;
-        }
-        self.uses += u64::from(left.is_false());
-        Ok(left.is_false())
-    }
-}
+/// Results, each with its gap.
+type Known<T> = Map<Term, (T, Guard)>;
 
 pub(super) struct Lifter<'a> {
     pub(super) booleans: Booleans,
     rewriter: &'a mut Rewriter,
     /// Whether atoms are taken as they are, conditional terms and all.
     shallow: bool,
-    formulas: Map<Term, Guard>,
-    values: Map<Term, Cases>,
+    formulas: Known<Guard>,
+    values: Known<Cases>,
     care: Care,
     /// For the head of a read, its array as written, and its lifted index.
     reads: Map<(Op, Term, Term), Cases>,
@@ -76,25 +45,30 @@ impl<'a> Lifter<'a> {
         }
     }
 
-    pub(super) fn formula(&mut self, cx: &mut Context, formula: Term) -> Result<Guard, Halt> {
-        if let Some(guard) = self.formulas.get(&formula) {
-            return Ok(guard.clone());
-        }
-        if let Some(guard) = self.care.formulas.get(&formula) {
-            self.care.uses += 1;
-            return Ok(guard.clone());
+    fn remembered<T: Clone>(
+        &mut self,
+        term: Term,
+        table: fn(&mut Self) -> &mut Known<T>,
+        compute: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        if let Some((known, gap)) = table(self).get(&term).cloned()
+            && self.care.leaves_out(&mut self.booleans, &gap, FAR)?
+        {
+            return Ok(known);
         }
         self.booleans.spend(1)?;
-        let uses: u64 = self.care.uses;
-        let guard: Guard =
-            deep(
-                || {
-                    if cx.terms.is_connective(formula) { self.connective(cx, formula) } else { self.atom(cx, formula) }
-                },
-            )?;
-        let known = if self.care.uses == uses { &mut self.formulas } else { &mut self.care.formulas };
-        known.insert(formula, guard.clone());
-        Ok(guard)
+        let outer: usize = self.care.gaps.len();
+        let result: T = deep(|| compute(self))?;
+        let gap: Guard = self.care.close(&mut self.booleans, outer, 0)?;
+        table(self).insert(term, (result.clone(), gap));
+        Ok(result)
+    }
+
+    pub(super) fn formula(&mut self, cx: &mut Context, formula: Term) -> Result<Guard, Halt> {
+        let compute = |lifter: &mut Self| {
+            if cx.terms.is_connective(formula) { lifter.connective(cx, formula) } else { lifter.atom(cx, formula) }
+        };
+        self.remembered(formula, |lifter| &mut lifter.formulas, compute)
     }
 
     fn connective(&mut self, cx: &mut Context, formula: Term) -> Result<Guard, Halt> {
@@ -102,7 +76,9 @@ impl<'a> Lifter<'a> {
         let outer: usize = self.care.conditions.len();
         let mut parts: Vec<Guard> = vec![];
         for arg in cx.terms.copy_args(formula) {
+            let (gaps, own) = (self.care.gaps.len(), self.care.conditions.len() - outer);
             let part: Guard = self.formula(cx, arg)?;
+            self.care.close(&mut self.booleans, gaps, own)?;
             match (op, part.as_bool()) {
                 (Op::And, Some(false)) | (Op::Or, Some(true)) => {
                     parts = vec![part];
@@ -113,7 +89,7 @@ impl<'a> Lifter<'a> {
             }
             parts.push(part);
         }
-        self.care.widen(outer);
+        self.care.conditions.truncate(outer);
         match op {
             Op::Not => self.booleans.not(&parts[0]),
             Op::Ite => self.booleans.ite(&parts[0], &parts[1], &parts[2]),
@@ -140,29 +116,19 @@ impl<'a> Lifter<'a> {
     }
 
     fn value(&mut self, cx: &mut Context, term: Term) -> Result<Cases, Halt> {
-        if let Some(cases) = self.values.get(&term) {
-            return Ok(cases.clone());
+        self.remembered(term, |lifter| &mut lifter.values, |lifter| lifter.new_value(cx, term))
+    }
+
+    fn new_value(&mut self, cx: &mut Context, term: Term) -> Result<Cases, Halt> {
+        if cx.terms.sort(term) == Sort::BOOL {
+            let guard: Guard = self.formula(cx, term)?;
+            self.choose(cx, &guard, |lifter, _, value| Ok(lifter.only(Term::truth(value))))
+        } else if cx.terms.op(term) == Op::Ite {
+            let guard: Guard = self.formula(cx, cx.terms.arg(term, 0))?;
+            self.choose(cx, &guard, |lifter, cx, then| lifter.value(cx, cx.terms.arg(term, 2 - usize::from(then))))
+        } else {
+            self.application(cx, term)
         }
-        if let Some(cases) = self.care.values.get(&term) {
-            self.care.uses += 1;
-            return Ok(cases.clone());
-        }
-        let uses: u64 = self.care.uses;
-        let cases: Cases = deep(|| {
-            if cx.terms.sort(term) == Sort::BOOL {
-                let guard: Guard = self.formula(cx, term)?;
-                let truth = |lifter: &mut Self, _: &mut Context, value: bool| Ok(lifter.only(Term::truth(value)));
-                self.choose(cx, &guard, truth)
-            } else if cx.terms.op(term) == Op::Ite {
-                let guard: Guard = self.formula(cx, cx.terms.arg(term, 0))?;
-                self.choose(cx, &guard, |lifter, cx, then| lifter.value(cx, cx.terms.arg(term, 2 - usize::from(then))))
-            } else {
-                self.application(cx, term)
-            }
-        })?;
-        let known = if self.care.uses == uses { &mut self.values } else { &mut self.care.values };
-        known.insert(term, cases.clone());
-        Ok(cases)
     }
 
     fn only(&self, terminal: Term) -> Cases {
@@ -222,7 +188,7 @@ impl<'a> Lifter<'a> {
             let indices: Cases = self.value(cx, cx.terms.arg(term, 1 - shape.array))?;
             for (index, guard) in indices.iter() {
                 let is_new: bool = !self.reads.contains_key(&(cx.terms.op(term), array, *index));
-                if is_new && indices.len() > 1 && self.care.excludes(&mut self.booleans, guard)? {
+                if is_new && indices.len() > 1 && self.care.leaves_out(&mut self.booleans, guard, NEAR)? {
                     continue;
                 }
                 // What an array holds is shared by all its reads, so it is lifted without conditions.

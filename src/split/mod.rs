@@ -4,6 +4,7 @@
 //! an engine must all refute; or else a SAT solver enumerates their cases ([FLEX] figure 1).
 
 mod boolean;
+mod care;
 mod definitions;
 mod diagram;
 mod hide;
@@ -20,9 +21,11 @@ mod shapes;
 mod transitivity;
 mod walk;
 
+use crate::engine::sat::Exchange;
 use crate::engine::{Effort, Engine, Factory};
-use crate::evidence::{Context, Fact, Reason, Switch, Verdict};
+use crate::evidence::{Context, Fact, Switch, Verdict};
 use crate::logic::{Map, Stop, Term, Terms};
+use boolean::Limits;
 use diagram::Diagrams;
 use hide::Hidden;
 use judge::{Judge, Outcome};
@@ -30,6 +33,7 @@ use parallel::{Claims, Share};
 use parts::Parts;
 use rewrite::Rewriter;
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use walk::Walk;
 
 pub(crate) const INCREMENTAL_LIFTING: Switch = Switch {
@@ -69,11 +73,11 @@ pub(crate) const SWITCHES: &[Switch] = &[
     SPLIT_UNIT_READS,
 ];
 
-/// The node budget, in steps of the BDD operations. A step makes one node at most.
-const STEPS: u64 = 1 << 22;
+/// The node budget. Lifting a long program takes very many small operations, and an explosion a few large ones.
+const LIMITS: Limits = Limits { steps: 1 << 26, steps_at_once: 1 << 21, nodes: 1 << 23 };
 
-/// `auto` gives up sooner, since it has the SAT solver to turn to.
-const AUTO_STEPS: u64 = 1 << 21;
+/// `auto` gives up sooner on an explosion, since it has the SAT solver to turn to.
+const AUTO_LIMITS: Limits = Limits { steps_at_once: 1 << 17, ..LIMITS };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Split {
@@ -127,11 +131,19 @@ fn decide(
         return Ok(start(cx, engine, facts)?.decide(cx, assumptions, Effort::UNLIMITED));
     };
     let mut axioms: Vec<Fact> = [&parts.quantified[..], &parts.units].concat();
+    let threads: usize = if cx.proof.on() { 1 } else { plan.jobs };
     let Some(Lifted { diagrams, hidden, root, unsplit }) = Lifted::of(cx, &parts, rewriter, plan.split)? else {
         cx.stats.note("split", if plan.split == Split::Sat { "sat" } else { "sat, since the BDD is too large" });
-        let mut judge = Judge::new(start(cx, engine, &axioms)?, assumptions, &parts.definitions);
-        let outcome: Outcome = sat::refute(cx, &mut judge, &parts.to_split, plan.learn);
-        return Ok(alone(judge.sum_up(outcome)));
+        let (exchange, seats) = (Exchange::new(threads), AtomicUsize::new(0));
+        return Ok(parallel::run(cx, threads, |cx| {
+            let mut judge: Judge<'_> = match start(cx, engine, &axioms) {
+                Ok(engine) => Judge::new(engine, assumptions, &parts.definitions),
+                Err(stop) => return Share::Final(stop.into()),
+            };
+            let seat = (threads > 1).then(|| (&exchange, seats.fetch_add(1, Ordering::Relaxed)));
+            let outcome: Outcome = sat::refute(cx, &mut judge, &parts.to_split, plan.learn, seat);
+            judge.sum_up(outcome)
+        }));
     };
     cx.stats.note("split", format!("{} on the BDD", plan.split));
     if root.formula == Term::FALSE {
@@ -139,7 +151,7 @@ fn decide(
     }
     axioms.extend(unsplit);
     let claims = Claims::new(diagrams.figures(root.formula), plan.jobs);
-    let jobs: usize = if cx.proof.on() { 1 } else { plan.jobs.min(diagrams.figures(root.formula).paths as usize) };
+    let jobs: usize = threads.min(diagrams.figures(root.formula).paths as usize);
     let work = |cx: &mut Context| -> Share {
         let judge: Judge<'_> = match start(cx, engine, &axioms) {
             Ok(engine) => Judge::new(engine, assumptions, &parts.definitions),
@@ -150,7 +162,7 @@ fn decide(
         let outcome: Outcome = walk.refute(cx, root);
         walk.judge.sum_up(outcome)
     };
-    Ok(if jobs > 1 { parallel::run(cx, jobs, work) } else { alone(work(cx)) })
+    Ok(parallel::run(cx, jobs, work))
 }
 
 /// The BDD that `--split max` walks. A node is the formula `ite(atom, high, low)`.
@@ -195,8 +207,8 @@ impl Lifted {
         if split == Split::Sat {
             return Ok(None);
         }
-        let steps: u64 = if split == Split::Auto { AUTO_STEPS } else { STEPS };
-        let mut diagrams = Diagrams::new(rewriter, parts.units.iter().map(|unit| unit.step).collect(), steps);
+        let limits: Limits = if split == Split::Auto { AUTO_LIMITS } else { LIMITS };
+        let mut diagrams = Diagrams::new(rewriter, parts.units.iter().map(|unit| unit.step).collect(), limits);
         let mut hidden = Hidden::default();
         let mut visible: Vec<Fact> = parts.to_split.clone();
         if cx.switches.on(INCREMENTAL_LIFTING) {
@@ -220,12 +232,4 @@ fn start(cx: &mut Context, engine: Factory<'_>, axioms: &[Fact]) -> Result<Box<d
     let mut engine: Box<dyn Engine> = engine();
     engine.assume(cx, axioms)?;
     Ok(engine)
-}
-
-/// The verdict of a thread that had all the branches to itself.
-fn alone(share: Share) -> Verdict {
-    match share {
-        Share::Final(verdict) | Share::Doubtful(verdict) => verdict,
-        Share::Closed(_) => Verdict::Unknown(Reason::Failed("a branch was left without an answer".into()), None),
-    }
 }

@@ -42,6 +42,9 @@ pub(super) enum Share {
 
 /// Runs `work` on `jobs` copies of the context. The terms of the thread whose verdict counts become those of `cx`.
 pub(super) fn run(cx: &mut Context, jobs: usize, work: impl Fn(&mut Context) -> Share + Sync) -> Verdict {
+    if jobs <= 1 {
+        return alone(work(cx));
+    }
     let (budget, cancel) = cx.budget.child();
     let job = || -> (Share, Context) {
         let mut own = Context { budget: budget.clone(), stats: Stats::default(), ..cx.clone() };
@@ -86,5 +89,13 @@ fn weight(verdict: &Verdict) -> u8 {
         Verdict::Unknown(Reason::Stopped(Stop::Cancelled), _) => 0,
         Verdict::Unknown(..) => 1,
         Verdict::Refuted { .. } | Verdict::Satisfiable(_) => 2,
+    }
+}
+
+/// The verdict of a thread that had all the branches to itself.
+fn alone(share: Share) -> Verdict {
+    match share {
+        Share::Final(verdict) | Share::Doubtful(verdict) => verdict,
+        Share::Closed(_) => Verdict::Unknown(Reason::Failed("a branch was left without an answer".into()), None),
     }
 }

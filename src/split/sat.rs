@@ -7,8 +7,8 @@ use super::hide::Hidden;
 use super::judge::{Judge, Outcome};
 use super::lemmas::Conflict;
 use crate::engine::Effort;
-use crate::engine::sat::{self, Lit, Sat, Theory};
-use crate::evidence::{Context, Fact, Rule, Step, Verdict};
+use crate::engine::sat::{self, Exchange, Lit, SLICE, Sat, Theory};
+use crate::evidence::{Context, Fact, Reason, Rule, Step, Verdict};
 use crate::logic::{Map, Op, Set, Stop, Term, Terms};
 
 struct Enumeration<'a, 'j> {
@@ -27,7 +27,14 @@ struct Enumeration<'a, 'j> {
     answer: Option<Box<Verdict>>,
 }
 
-pub(super) fn refute(cx: &mut Context, judge: &mut Judge<'_>, facts: &[Fact], learn: bool) -> Outcome {
+/// Threads that begin with copies of one context may each take a seat at an exchange.
+pub(super) fn refute(
+    cx: &mut Context,
+    judge: &mut Judge<'_>,
+    facts: &[Fact],
+    learn: bool,
+    seat: Option<(&Exchange, usize)>,
+) -> Outcome {
     let mut enumeration = Enumeration {
         sat: Sat::default(),
         judge,
@@ -43,7 +50,10 @@ pub(super) fn refute(cx: &mut Context, judge: &mut Judge<'_>, facts: &[Fact], le
     enumeration.load(cx, facts)?;
     let assumptions: &[Term] = enumeration.judge.assumptions;
     let assumed: Vec<Lit> = assumptions.iter().map(|&formula| enumeration.lit(&cx.terms, formula)).collect();
-    let outcome: sat::Outcome = sat::search(&mut enumeration, cx, &assumed, Effort::UNLIMITED);
+    let outcome: sat::Outcome = match seat {
+        Some((exchange, seat)) => enumeration.search_together(cx, &assumed, exchange, seat),
+        None => sat::search(&mut enumeration, cx, &assumed, Effort::UNLIMITED),
+    };
     match (enumeration.answer, outcome) {
         (Some(verdict), _) => Err(verdict),
         (None, sat::Outcome::Unknown(reason)) => Err(Verdict::Unknown(reason, None).into()),
@@ -55,6 +65,24 @@ pub(super) fn refute(cx: &mut Context, judge: &mut Judge<'_>, facts: &[Fact], le
 }
 
 impl Enumeration<'_, '_> {
+    fn search_together(&mut self, cx: &mut Context, assumed: &[Lit], exchange: &Exchange, seat: usize) -> sat::Outcome {
+        self.sat.start_sharing();
+        let mut closed: Option<Vec<Lit>> = None;
+        loop {
+            let cube: Vec<Lit> = exchange.visit(seat, &mut self.sat, closed.take().as_deref());
+            match sat::search(self, cx, &[assumed, &cube].concat(), SLICE) {
+                sat::Outcome::Unknown(Reason::Effort) => {}
+                sat::Outcome::Unsat { core, .. } if core.iter().any(|lit| !assumed.contains(lit)) => {
+                    closed = Some(core)
+                }
+                outcome => {
+                    exchange.leave(seat);
+                    return outcome;
+                }
+            }
+        }
+    }
+
     fn load(&mut self, cx: &mut Context, facts: &[Fact]) -> Result<(), Stop> {
         let mut pending: Vec<Fact> = facts.iter().map(|&fact| self.hidden.hide(cx, fact)).collect::<Result<_, _>>()?;
         self.roots = pending.iter().map(|fact| fact.formula).collect();
@@ -173,6 +201,7 @@ impl Theory for Enumeration<'_, '_> {
             Ok(Some(conflict)) => ([branch, conflict.formulas].concat(), conflict.step),
             Ok(None) => {
                 self.skipped = true;
+                self.sat.stop_offering();
                 (branch, Step::NONE)
             }
             Err(verdict) => {
@@ -180,8 +209,11 @@ impl Theory for Enumeration<'_, '_> {
                 return true;
             }
         };
-        let clause: Vec<Term> = formulas.iter().map(|&formula| cx.terms.not(formula)).collect();
-        self.add(&cx.terms, &clause, step);
+        let clause: Vec<Lit> = formulas.iter().map(|&formula| !self.lit(&cx.terms, formula)).collect();
+        self.sat.add_clause(&clause, step);
+        self.sat.offer(&clause, 0);
+        // A branch is worth far more than a visit to the exchange.
+        self.sat.charge(SLICE);
         false
     }
 }

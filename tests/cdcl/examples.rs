@@ -2,11 +2,11 @@
 
 use crate::common;
 
-const HEAD: &str = "(set-logic ALL)(declare-sort U 0)(declare-datatypes ((L 0) (N 0)) (((nil) (cons (hd Int) (tl L))) ((z) (s (p N)))))
+pub const HEAD: &str = "(set-logic ALL)(declare-sort U 0)(declare-datatypes ((L 0) (N 0)) (((nil) (cons (hd Int) (tl L))) ((z) (s (p N)))))
 (declare-const x Int)(declare-const y Int)(declare-const u U)(declare-const v U)(declare-fun f (Int) U)";
 
 /// The answer, which must be the same with a proof, and the statistics. Any proof is checked.
-fn solve(body: &str) -> (&'static str, String) {
+pub fn solve(body: &str) -> (&'static str, String) {
     let scratch = common::Scratch::new();
     let file = scratch.write("problem.smt2", format!("{HEAD}{body}(check-sat)"));
     let (plain, proof) = (common::coppice(&["--stats", "--timeout", "60", &file]), scratch.path("proof"));
@@ -19,11 +19,11 @@ fn solve(body: &str) -> (&'static str, String) {
     (plain.verdict(), plain.stderr)
 }
 
-fn count(stats: &str, name: &str) -> u64 {
+pub fn count(stats: &str, name: &str) -> u64 {
     stats.lines().find_map(|line| line.strip_prefix(name)?.trim().parse().ok()).unwrap_or(0)
 }
 
-fn each(range: std::ops::Range<usize>, text: impl Fn(usize) -> String) -> String {
+pub fn each(range: std::ops::Range<usize>, text: impl Fn(usize) -> String) -> String {
     range.map(text).collect()
 }
 

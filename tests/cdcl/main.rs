@@ -5,6 +5,7 @@ mod common;
 mod examples;
 mod quantifiers;
 mod random;
+mod techniques;
 
 use random::{Generator, SORTS};
 use std::collections::BTreeSet;

@@ -144,7 +144,8 @@ fn splits(engine: &'static str) -> Vec<Vec<&'static str>> {
 }
 
 fn refinements(engine: &'static str) -> Vec<Vec<&'static str>> {
-    let options: [&[&str]; 8] = [
+    let options: [&[&str]; 9] = [
+        &["--split=sat", "--jobs=2"],
         &["--split=max", PLAIN, "--no-learn"],
         &["--split=height=1", PLAIN],
         &["--split=max", "--enable=incremental-lifting"],

@@ -8,7 +8,7 @@ use super::egraph::{Node, Sides};
 use super::relevancy::Goal;
 use super::solver::Solver;
 use crate::evidence::{Context, Rule};
-use crate::logic::{Map, Op, Rational, Sort, SortKind, Term, Terms};
+use crate::logic::{Map, Op, Rational, Set, Sort, SortKind, Term, Terms};
 
 /// Until this many lemmas exist, a read of a write gets its lemma as soon as it comes into play.
 const EAGER_LEMMAS: u64 = 30_000;
@@ -123,12 +123,23 @@ impl Solver {
         self.lemma(cx, Rule::Array, &[equation])
     }
 
+    /// Whether one lemma takes a read past this write and all like it below. Triggers need the reads in between.
+    fn jumps(&mut self, terms: &Terms, array: Term, index: Term) -> bool {
+        self.mode.defers && !self.mode.instantiates && self.simplifier.writes_elsewhere(terms, array, index)
+    }
+
     fn read_over_write(&mut self, cx: &mut Context, write: Term, index: Term) -> Goal {
         let &[below, written, _] = cx.terms.args(write) else { return Goal::TRIVIAL };
         if written == index {
             return Goal::TRIVIAL;
         }
         self.counters.array_lemmas += 1;
+        if self.jumps(&cx.terms, write, index) {
+            let (base, premises) = self.simplifier.under_writes(&cx.terms, write, index);
+            let [after, before] = [write, base].map(|array| cx.terms.select(array, index));
+            let clause: [Term; 1] = [cx.terms.eq(after, before)];
+            return self.lemma_by(cx, &clause, |cx| cx.proof.step(Rule::Deferred, &clause, &premises));
+        }
         let [after, before] = [write, below].map(|array| cx.terms.select(array, index));
         let clause: [Term; 2] = [cx.terms.eq(written, index), cx.terms.eq(after, before)];
         self.lemma(cx, Rule::Array, &clause)
@@ -136,8 +147,18 @@ impl Solver {
 
     /// Carries reads at `index` along a path of writes, to the constant array at its end if there is one.
     fn require_path(&mut self, cx: &mut Context, path: &[Node], index: Term, constants: &[Node]) -> bool {
-        let mut goals: Vec<Goal> =
-            path.iter().map(|&write| self.read_over_write(cx, self.egraph.term(write), index)).collect();
+        let writes: Vec<Term> = path.iter().map(|&write| self.egraph.term(write)).collect();
+        let (passed, mut ends): (Vec<Term>, Vec<Term>) =
+            writes.iter().partition(|&&write| self.jumps(&cx.terms, write, index));
+        // The two ends of a stretch of such writes jump to the same array.
+        let tops: Set<Term> = passed.iter().copied().collect();
+        let bottoms: Set<Term> = passed.iter().map(|&write| cx.terms.arg(write, 0)).collect();
+        for write in passed {
+            let below: Term = cx.terms.arg(write, 0);
+            ends.extend((!bottoms.contains(&write)).then_some(write));
+            ends.extend((!tops.contains(&below) && self.jumps(&cx.terms, below, index)).then_some(below));
+        }
+        let mut goals: Vec<Goal> = ends.into_iter().map(|write| self.read_over_write(cx, write, index)).collect();
         for array in constants.iter().map(|&constant| self.egraph.term(constant)).collect::<Vec<Term>>() {
             goals.push(self.read_lemma(cx, array, index, cx.terms.arg(array, 0)));
         }

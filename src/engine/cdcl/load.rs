@@ -5,13 +5,13 @@ use super::solver::{Lineage, Mode, Solver};
 use super::{Cdcl, Use};
 use crate::engine::sat::{self, Lit};
 use crate::evidence::{Context, Fact, Step, Switch};
-use crate::logic::{Contains, Role, Symbol, Term, Terms};
+use crate::logic::{Contains, Symbol, Term, Terms};
 use crate::prepare::simplify::{Simplifier, break_symmetry, common_equalities, conjuncts};
 
 const SOLVE_EQUATIONS: Switch =
     Switch { name: "solve-equations", default: true, help: "replace the constants that top-level equations define" };
-const SYMMETRY: Switch =
-    Switch { name: "symmetry", default: true, help: "break symmetries among constants (off with proofs)" };
+pub(crate) const SYMMETRY: Switch =
+    Switch { name: "symmetry", default: true, help: "break symmetries among constants" };
 
 pub(crate) const SWITCHES: &[Switch] = &[SOLVE_EQUATIONS, SYMMETRY];
 
@@ -63,11 +63,14 @@ impl Cdcl {
             is_ground || instantiates || has(Contains::ARRAY) || has_function_of_numbers(&cx.terms);
         let is_mostly_idle: bool = simplifier.lifted_cases() > MANY_CASES;
         let relevancy: bool = instantiates || self.usage == Use::Incremental || is_mostly_idle != self.tactic.contrary;
-        if self.usage == Use::Once && !instantiates && !cx.proof.on() && cx.switches.on(SYMMETRY) {
-            for formula in break_symmetry(&mut cx.terms, &facts) {
-                cx.stats.add("symmetry clauses", 1);
-                facts.push(Fact { formula, step: Step::NONE, role: Role::Hypothesis });
-            }
+        if self.usage == Use::Once
+            && !instantiates
+            && cx.switches.on(SYMMETRY)
+            && let Some(choice) = break_symmetry(cx, &self.facts, &facts)
+        {
+            let clauses: Vec<Fact> = conjuncts(cx, &[choice]);
+            cx.stats.add("symmetry clauses", clauses.len() as u64);
+            facts.extend(clauses);
         }
         let mut solver =
             Solver::new(Mode { relevancy, instantiates, shares_numbers, defers: !is_ground }, simplifier, cx.seed);

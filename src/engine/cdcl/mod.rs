@@ -18,9 +18,11 @@ mod numbers;
 mod quantifiers;
 mod relevancy;
 mod solver;
+mod team;
 
-pub(crate) use load::SWITCHES;
+pub(crate) use load::{SWITCHES, SYMMETRY};
 pub(crate) use quantifiers::{Profile, Tactic};
+pub(crate) use team::Team;
 
 use crate::engine::sat::{self, Lit, Outcome};
 use crate::engine::{Effort, Engine};
@@ -62,6 +64,9 @@ pub(crate) struct Cdcl {
     partner: Option<Partner>,
     failed_reviews: u32,
     triggers_only: bool,
+    /// What a member of a [`Team`] assumes, and those of the literals that its last search has refuted.
+    cube: Vec<Lit>,
+    closed_cube: Option<Vec<Lit>>,
     /// The counters as they were last reported.
     reported: Vec<u64>,
 }
@@ -97,7 +102,7 @@ impl Cdcl {
 
     /// Searches on from each complete assignment that turns out not to be an answer.
     fn solve(&mut self, cx: &mut Context, solver: &mut Solver, branch: &[Term], effort: Effort) -> Verdict {
-        let assumptions: Vec<Lit> = solver.assumptions(cx, branch);
+        let assumptions: Vec<Lit> = [&solver.assumptions(cx, branch)[..], &self.cube].concat();
         let inputs: Vec<Term> = self.facts.iter().map(|fact| fact.formula).chain(branch.iter().copied()).collect();
         let (start, enumerated) = (solver.sat.steps(), solver.quantifiers.enumerations);
         let mut candidate = None;
@@ -106,6 +111,10 @@ impl Cdcl {
             match sat::search(solver, cx, &assumptions, left) {
                 Outcome::Sat => solver.sat.pause(),
                 Outcome::Unknown(reason) => return Verdict::Unknown(reason, candidate),
+                Outcome::Unsat { core, .. } if core.iter().any(|lit| self.cube.contains(lit)) => {
+                    self.closed_cube = Some(core);
+                    return Verdict::Unknown(Reason::Effort, None);
+                }
                 Outcome::Unsat { core, step } => return refutation(cx, solver, branch, &assumptions, &core, step),
             }
             let Some(mut model) = separate_classes(cx, solver, &inputs) else { continue };

@@ -64,7 +64,7 @@ impl Solver {
 
     /// Branches or cuts where an integer has a fractional value.
     pub(super) fn refine_integers(&mut self, cx: &mut Context) -> bool {
-        match self.arith.integer_remedy(&mut cx.terms, self.mode.defers, &mut self.random) {
+        match self.arith.integer_remedy(&mut cx.terms, &cx.budget, self.mode.defers, &mut self.random) {
             None => return false,
             Some(Remedy::Branch(formula)) => {
                 self.counters.branches += 1;

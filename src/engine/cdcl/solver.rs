@@ -2,7 +2,7 @@
 //! back, and has the last word on a complete assignment.
 
 use super::arith::{Arithmetic, Premise};
-use super::atoms::Atom;
+use super::atoms::{Atom, Meaning};
 use super::egraph::{Egraph, Equation, Event, Node, Why};
 use super::explain::Explanation;
 use super::quantifiers::{Instance, Quantifiers};
@@ -14,7 +14,7 @@ use crate::prepare::simplify::Simplifier;
 
 /// After this many branches and cuts in a row, quantifiers get a turn.
 const INTEGER_PATIENCE: u64 = 16;
-/// Matching again after a longer backjump costs more than the jump gains.
+/// Asserting and matching again after a longer backjump costs more than the jump gains.
 const LONGEST_BACKJUMP: u32 = 10;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,6 +53,7 @@ pub(super) struct Counters {
     pub(super) product_lemmas: u64,
 }
 
+#[derive(Clone)]
 pub(super) struct Solver {
     pub(super) mode: Mode,
     pub(super) sat: Sat,
@@ -242,11 +243,17 @@ impl Theory for Solver {
     }
 
     fn longest_backjump(&self) -> u32 {
-        if self.mode.instantiates { LONGEST_BACKJUMP } else { u32::MAX }
+        LONGEST_BACKJUMP
     }
 
     fn decide(&mut self) -> Option<Lit> {
-        self.relevancy.decide(&mut self.sat)
+        let lit: Lit = self.relevancy.decide(&mut self.sat)?;
+        // A true equation merges classes and so propagates far more than a false one.
+        let merges: bool = !self.mode.relevancy
+            && !self.sat.was_in_conflict(lit.var())
+            && matches!(self.atoms[lit.var().index()].meaning, Meaning::Equation { equation, .. }
+                if !self.egraph.shape(self.egraph.sides(equation).left).is_number);
+        Some(if merges { Lit::new(lit.var(), true) } else { lit })
     }
 
     /// Cheap and decisive checks come first. Each returns whether it made work.

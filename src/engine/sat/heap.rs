@@ -65,7 +65,7 @@ impl Activities {
     }
 
     #[inline]
-    fn before(&self, a: Var, b: Var) -> bool {
+    pub(super) fn before(&self, a: Var, b: Var) -> bool {
         let (left, right) = (self.scores[a.index()], self.scores[b.index()]);
         left > right || (left == right && a < b)
     }

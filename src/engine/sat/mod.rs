@@ -8,8 +8,10 @@ mod clauses;
 mod heap;
 mod propagate;
 mod search;
+mod share;
 
 pub(crate) use search::{Outcome, Theory, rewind, search};
+pub(crate) use share::{Exchange, SLICE};
 
 use crate::engine::Effort;
 use crate::evidence::{Context, Step};
@@ -112,6 +114,7 @@ pub(crate) struct Sat {
     contradiction: Option<Step>,
     analysis: analyze::Scratch,
     schedule: search::Schedule,
+    outbox: share::Outbox,
     pub(crate) counters: Counters,
 }
 
@@ -135,6 +138,7 @@ impl Default for Sat {
             contradiction: None,
             analysis: analyze::Scratch::default(),
             schedule: search::Schedule::default(),
+            outbox: share::Outbox::default(),
             counters: Counters::default(),
         };
         sat.new_var(Term::TRUE);
@@ -160,14 +164,27 @@ impl Sat {
 
     /// Adds a clause for good. The step concludes the clause of its literals' formulas.
     pub(crate) fn add_clause(&mut self, lits: &[Lit], step: Step) {
+        self.store(lits, step);
+    }
+
+    /// Adds a clause that another search has learned. With a glue above 0 it may be deleted again.
+    fn add_learned(&mut self, lits: &[Lit], glue: u32) {
+        if let Some(clause) = self.store(lits, Step::NONE).filter(|_| glue > 0) {
+            self.arena.mark_used(clause, glue);
+            self.learned.push(clause);
+        }
+    }
+
+    /// None if the clause is true for good.
+    fn store(&mut self, lits: &[Lit], step: Step) -> Option<ClauseRef> {
         let mut lits: smallvec::SmallVec<[Lit; 8]> = lits.into();
         if lits.iter().any(|&lit| self.is_fixed(lit)) {
-            return;
+            return None;
         }
         lits.sort_unstable();
         lits.dedup();
         if lits.windows(2).any(|pair| pair[0] == !pair[1]) {
-            return;
+            return None;
         }
         if step == Step::NONE {
             lits.retain(|lit| !self.is_fixed(!*lit));
@@ -178,6 +195,7 @@ impl Sat {
         } else {
             self.incoming.push_back(clause);
         }
+        Some(clause)
     }
 
     /// Searches without a theory. After `Sat`, [`Self::value`] gives a total assignment until the next search.

@@ -9,7 +9,7 @@ use crate::evidence::{Context, Reason, Step};
 const TICKS_PER_STEP: u64 = 100;
 /// The search restarts when recent clauses have this much more glue than usual, but not more often than so.
 const RESTART_MARGIN: f64 = 1.1;
-const RESTART_INTERVAL: u64 = 20;
+const RESTART_INTERVAL: u64 = 50;
 const FIRST_REDUCTION: u64 = 2000;
 const REDUCTION_GROWTH: u64 = 300;
 
@@ -128,6 +128,10 @@ impl Sat {
         self.counters.ticks += effort.0 * TICKS_PER_STEP;
     }
 
+    pub(super) fn assumed_levels(&self) -> usize {
+        self.schedule.assumed.len()
+    }
+
     /// Lets the next search under the same assumptions go on from the present assignment.
     pub(crate) fn pause(&mut self) {
         self.schedule.paused = true;
@@ -191,6 +195,7 @@ fn resolve_conflict(theory: &mut impl Theory, cx: &mut Context, conflict: Clause
     sat.arena.mark_used(clause, glue);
     sat.watch(clause);
     sat.learned.push(clause);
+    sat.offer(&lits, glue);
     sat.activities.decay();
     sat.assign(lits[0], Cause::Clause(clause));
     sat.replay_late();

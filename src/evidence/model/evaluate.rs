@@ -91,8 +91,7 @@ impl Evaluator<'_> {
     }
 
     fn look_up(&mut self, term: Term, args: &Args) -> Option<Term> {
-        let point: Option<Term> =
-            self.model.tables.get(&self.terms.op(term)).and_then(|table| table.get(args).copied());
+        let point: Option<Term> = self.model.point(self.terms.op(term), args);
         let value: Term = point.unwrap_or_else(|| self.model.some_value(self.terms, self.terms.sort(term)));
         let is_placeholder = |part: Term| self.terms.head_kind(part) == Some(SymbolKind::Fresh);
         let is_opaque: bool = self.terms.contains(value, Contains::OPAQUE);

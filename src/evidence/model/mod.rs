@@ -16,6 +16,7 @@ use crate::logic::{Args, Map, Op, Sort, Symbol, SymbolKind, Term, Terms};
 pub(crate) struct Model {
     /// The points of free symbols, of selectors on the wrong constructor, and of division by zero.
     tables: Map<Op, Map<Args, Term>>,
+    constants: Map<Op, Term>,
     sorts: Box<Sorts>,
     /// The values of closed terms.
     cache: Map<Term, Option<Term>>,
@@ -31,7 +32,14 @@ struct Sorts {
 impl Model {
     /// Sets one point of a function. No term that depends on it may have been evaluated yet.
     pub(crate) fn set(&mut self, op: Op, args: Args, value: Term) {
-        self.tables.entry(op).or_default().insert(args, value);
+        match args.is_empty() {
+            true => self.constants.insert(op, value),
+            false => self.tables.entry(op).or_default().insert(args, value),
+        };
+    }
+
+    fn point(&self, op: Op, args: &Args) -> Option<Term> {
+        if args.is_empty() { self.constants.get(&op) } else { self.tables.get(&op)?.get(args) }.copied()
     }
 
     /// A new element of a free sort. All must be made before a quantifier or an array over the sort is evaluated.
@@ -53,7 +61,7 @@ impl Model {
     pub(crate) fn definition(&mut self, terms: &mut Terms, symbol: Symbol) -> Term {
         let (params, result) = (terms.symbol(symbol).params.clone(), terms.symbol(symbol).result);
         let vars: Vec<Term> = (0..).zip(params.iter()).map(|(index, &sort)| terms.var(index, sort)).collect();
-        let default: Term = self.some_value(terms, result);
+        let default: Term = self.point(Op::App(symbol), &Args::new()).unwrap_or_else(|| self.some_value(terms, result));
         let mut points: Vec<(&Args, &Term)> = self.tables.get(&Op::App(symbol)).into_iter().flatten().collect();
         points.sort_unstable();
         points.into_iter().rfold(default, |rest, (args, &value)| {

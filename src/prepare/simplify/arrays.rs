@@ -43,6 +43,27 @@ impl Simplifier {
             || arithmetic::differ_by_a_constant(terms, a, b)
     }
 
+    /// The array under all the top writes whose indexes are known to differ from `index`, and the steps that say so.
+    pub(crate) fn under_writes(&mut self, terms: &Terms, mut array: Term, index: Term) -> (Term, Vec<Step>) {
+        let outer: usize = self.premises.len();
+        while self.is_passed(terms, array, index) {
+            array = terms.arg(array, 0);
+        }
+        (array, self.premises.split_off(outer))
+    }
+
+    /// Whether the array is a write at an index that is known to differ from this one.
+    pub(crate) fn writes_elsewhere(&mut self, terms: &Terms, array: Term, index: Term) -> bool {
+        let outer: usize = self.premises.len();
+        let is_passed: bool = self.is_passed(terms, array, index);
+        self.premises.truncate(outer);
+        is_passed
+    }
+
+    fn is_passed(&mut self, terms: &Terms, array: Term, index: Term) -> bool {
+        terms.op(array) == Op::Store && self.are_apart(terms, terms.arg(array, 1), index)
+    }
+
     pub(super) fn read(&mut self, cx: &mut Context, mut array: Term, index: Term) -> Term {
         loop {
             match (cx.terms.op(array), cx.terms.args(array)) {

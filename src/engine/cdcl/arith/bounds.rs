@@ -31,7 +31,14 @@ impl Arithmetic {
         if let Some(opposite) = opposite.filter(|other| is_beyond(&self.bounds[other.index()].value, &value, is_upper))
         {
             self.report_conflict([(bound, Rational::ONE), (opposite, Rational::ONE)]);
-        } else if is_beyond(self.value(unknown), &value, is_upper) {
+        } else {
+            self.enforce(unknown, value, is_upper);
+        }
+    }
+
+    /// Moves an unknown within a new bound, or leaves that to the simplex.
+    pub(super) fn enforce(&mut self, unknown: Unknown, value: Delta, is_upper: bool) {
+        if is_beyond(self.value(unknown), &value, is_upper) {
             match self.tableau.row_of(unknown) {
                 Some(_) => self.suspect(unknown),
                 None => self.move_to(unknown, value),

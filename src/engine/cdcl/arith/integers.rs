@@ -3,7 +3,7 @@
 use super::diophantine::{self, Equation, Sparse};
 use super::tableau::Row;
 use super::{Arithmetic, Definition, Delta, Premise, Unknown, ZERO};
-use crate::logic::{Rational, Sort, Term, Terms};
+use crate::logic::{Budget, Map, Rational, Sort, Term, Terms};
 use crate::prepare::simplify::Linear;
 
 /// Of this many rounds, one tries a Gomory cut and one a branch on the tight constraints.
@@ -11,10 +11,13 @@ const PERIOD: u64 = 4;
 /// Sums with larger factors slow the simplex down more than they help.
 const LARGEST_FACTOR: i64 = 1 << 20;
 const LONGEST_CUT: usize = 60;
+const MAX_TWINS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
     rounds: u64,
+    /// See [`Arithmetic::find_twins`].
+    twins: Map<Unknown, Sparse>,
 }
 
 pub(in super::super) enum Remedy {
@@ -29,6 +32,7 @@ impl Arithmetic {
     pub(in super::super) fn integer_remedy(
         &mut self,
         terms: &mut Terms,
+        budget: &Budget,
         cuts: bool,
         random: &mut fastrand::Rng,
     ) -> Option<Remedy> {
@@ -39,7 +43,13 @@ impl Arithmetic {
         fractional.retain(|&unknown| !self.patch(unknown));
         fractional.retain(|&unknown| self.is_fractional(unknown));
         let mut chosen: Unknown = random.choice(&fractional).copied()?;
+        if self.integers.rounds == 0 {
+            self.integers.twins = self.find_twins();
+        }
         self.integers.rounds += 1;
+        if self.integers.rounds.is_power_of_two() && self.round_cube(budget) {
+            return None;
+        }
         let phase: u64 = self.integers.rounds % PERIOD;
         if let Some((sum, value)) = self.forced_fraction(false).or_else(|| self.forced_fraction_if(phase == 0)) {
             return Some(Remedy::Branch(self.branch(terms, &sum, &value.into())));
@@ -56,7 +66,33 @@ impl Arithmetic {
         {
             chosen = narrowest;
         }
+        if let Some(sum) = self.integers.twins.get(&chosen) {
+            let value: Delta = self.value_of_sum(sum.iter().map(|(&twin, sign)| (twin, sign)));
+            if !value.is_integer() {
+                return Some(Remedy::Branch(self.branch(terms, sum, &value)));
+            }
+        }
         Some(Remedy::Branch(self.branch(terms, &Sparse::from([(chosen, Rational::ONE)]), self.value(chosen))))
+    }
+
+    /// Integers that every sum holds in the same proportion, such as the two parts of `x - y`, each with what they add
+    /// up to. A branch on one of them is futile while another can make up for it.
+    fn find_twins(&self) -> Map<Unknown, Sparse> {
+        let mut columns: Vec<Vec<(usize, Rational)>> = vec![vec![]; self.unknowns.len()];
+        for (slack, data) in self.unknowns.iter().enumerate() {
+            if let Definition::Slack { sum, .. } = &data.definition {
+                sum.iter().for_each(|(part, factor)| columns[part.index()].push((slack, factor.clone())));
+            }
+        }
+        let mut alike: Map<Vec<(usize, Rational)>, Sparse> = Map::default();
+        for (at, mut column) in columns.into_iter().enumerate().filter(|column| self.unknowns[column.0].is_integer) {
+            let Some(first) = column.first() else { continue };
+            let sign = Rational::int(if first.1.is_negative() { -1 } else { 1 });
+            column.iter_mut().for_each(|cell| cell.1 = &cell.1 * &sign);
+            alike.entry(column).or_default().insert(Unknown::at(at), sign);
+        }
+        let groups = alike.values().filter(|sum| (2..=MAX_TWINS).contains(&sum.len()));
+        groups.flat_map(|sum| sum.keys().map(|&twin| (twin, sum.clone()))).collect()
     }
 
     fn is_fractional(&self, unknown: Unknown) -> bool {

@@ -4,6 +4,7 @@
 //! *slack*), scaled to coprime whole factors. A comparison is then a bound on one unknown.
 
 mod bounds;
+mod cube;
 mod delta;
 mod diophantine;
 mod integers;
@@ -80,7 +81,7 @@ struct Bound {
     value: Delta,
     unknown: Unknown,
     is_upper: bool,
-    /// None for the bounds of [`ZERO`].
+    /// None for the bounds of [`ZERO`], and those of the cube test.
     source: Option<(Comparison, Premise)>,
     previous: Option<BoundId>,
 }
@@ -236,6 +237,12 @@ impl Arithmetic {
     #[inline]
     fn value(&self, unknown: Unknown) -> &Delta {
         &self.unknowns[unknown.index()].value
+    }
+
+    fn value_of_sum<'a>(&self, sum: impl Iterator<Item = (Unknown, &'a Rational)>) -> Delta {
+        let mut value = Delta::default();
+        sum.for_each(|(part, factor)| value.add_scaled(factor, self.value(part)));
+        value
     }
 
     fn is_fixed(&self, unknown: Unknown) -> bool {

@@ -110,9 +110,7 @@ impl Arithmetic {
         };
         *in_tableau = true;
         let sum = sum.clone();
-        let mut value = Delta::default();
-        sum.iter().for_each(|(part, factor)| value.add_scaled(factor, self.value(*part)));
-        self.unknowns[unknown.index()].value = value;
+        self.unknowns[unknown.index()].value = self.value_of_sum(sum.iter().map(|part| (part.0, &part.1)));
         self.tableau.add_row(unknown, &sum);
     }
 }
