@@ -8,6 +8,7 @@ use super::fresh::Freshness;
 use super::quantifiers::{self, Renaming};
 use super::resolution::Propagation;
 use super::rewrite::RULES;
+use super::towers::Towers;
 use super::{Checked, connectives, datatypes, polynomial, symmetry};
 use crate::logic::{Args, Set, Sort, Term, Terms};
 use smallvec::smallvec;
@@ -35,11 +36,13 @@ pub(crate) enum Form {
     Cases,
     Acyclic,
     Symmetry,
+    Tower,
+    Lift,
     /// The rule with this position in the rule file.
     Rewrite(usize),
 }
 
-pub(super) const BUILT_IN: [(&str, Form); 21] = [
+pub(super) const BUILT_IN: [(&str, Form); 23] = [
     ("resolution", Form::Resolution),
     ("congruence", Form::Congruence),
     ("farkas", Form::Farkas),
@@ -61,6 +64,8 @@ pub(super) const BUILT_IN: [(&str, Form); 21] = [
     ("cases", Form::Cases),
     ("acyclic", Form::Acyclic),
     ("symmetry", Form::Symmetry),
+    ("tower", Form::Tower),
+    ("lift", Form::Lift),
 ];
 
 impl Form {
@@ -86,6 +91,7 @@ pub(crate) struct Checker {
     pub(crate) farkas: Farkas,
     freshness: Freshness,
     renaming: Renaming,
+    towers: Towers,
 }
 
 impl Checker {
@@ -99,6 +105,7 @@ impl Checker {
             farkas: Farkas::default(),
             freshness: Freshness::new(first_fresh),
             renaming: Renaming::default(),
+            towers: Towers::default(),
         }
     }
 
@@ -158,6 +165,12 @@ impl Checker {
             (Form::Symmetry, _, []) => {
                 symmetry::precedence(terms, &self.unbroken.take().ok_or("the rule was used before")?, args)
             }
+            // The premises of these two only keep the steps that made their tables in a trimmed proof.
+            (Form::Tower, &[tower, ref subtowers @ ..], _) => {
+                self.towers.tabulate(terms, tower, subtowers);
+                Ok(smallvec![Term::TRUE])
+            }
+            (Form::Lift, &[atom, tower], _) => self.towers.lift(terms, atom, tower),
             (Form::Rewrite(position), _, []) => RULES[position].conclude(terms, args),
             _ => Err("the number of arguments or premises is wrong".into()),
         }

@@ -20,6 +20,7 @@ mod stream;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+pub(crate) mod towers;
 
 pub(crate) use checker::{Checker, Form};
 pub(crate) use farkas::{Comparison, Relation};

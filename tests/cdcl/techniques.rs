@@ -111,6 +111,35 @@ fn long_chains_of_writes_need_few_lemmas() {
     assert!(answer == "unsat" && count(&stats, "array lemmas") < 500, "{stats}");
 }
 
+/// The next value of a program counter or of a counter, from earlier ones.
+fn transition(rng: &mut Rng, step: usize, depth: u32) -> String {
+    let earlier = |rng: &mut Rng| format!("s{}", step - if rng.u8(..5) > 0 { 0 } else { rng.usize(..=step) });
+    let guard = |rng: &mut Rng| match rng.u8(..8) {
+        0..3 => format!("(= {} {})", earlier(rng), rng.u8(..4)),
+        3 => format!("(distinct {} {})", earlier(rng), rng.u8(..4)),
+        4 => format!("(<= {} {})", earlier(rng), rng.u8(..4)),
+        _ => format!("c{}", rng.u8(..4)),
+    };
+    match rng.u8(..if depth == 0 { 20 } else { 70 }) {
+        0 => "x".into(),
+        1 => format!("(+ {} 1)", earlier(rng)),
+        2..9 => earlier(rng),
+        9..20 => rng.u8(..5).to_string(),
+        _ => format!("(ite {} {} {})", guard(rng), transition(rng, step, depth - 1), transition(rng, step, depth - 1)),
+    }
+}
+
+#[test]
+fn towers_of_conditionals() {
+    agree(5, 200, |rng| {
+        let mut body = each(0..4, |i| format!("(declare-const c{i} Bool)")) + "(define-fun s0 () Int (ite c0 0 1))";
+        for step in 0..6 {
+            body += &format!("(define-fun s{} () Int {})", step + 1, transition(rng, step, 3));
+        }
+        body + &format!("(assert (= s6 {}))(assert (<= s{} {}))", rng.u8(..5), rng.u8(..6), rng.u8(..4))
+    });
+}
+
 #[test]
 fn threads_that_divide_a_search_agree_with_z3() {
     let mut rng = Rng::with_seed(4);

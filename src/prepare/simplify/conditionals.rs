@@ -1,35 +1,24 @@
 //! Lifting a comparison with a number over `ite`, as [BDD] lifts every atom. A tower of conditionals over numbers,
 //! such as a program counter, then leaves no arithmetic behind.
 //!
-//! A tower is read as a multi-terminal diagram: a map from each leaf to the condition under which it is chosen. The
-//! conditions serve every number that the tower is compared with. No local step justifies this, so it is off with proofs.
+//! The kernel's `towers` reads a tower as a multi-terminal diagram, whose conditions serve every number that the tower
+//! is compared with. This file chooses where one tower ends and the next begins.
 
 use super::{Linear, Simplifier};
-use crate::evidence::Context;
-use crate::logic::{Args, Map, Op, Rational, Set, Sort, Term, Terms, deep};
-use std::sync::Arc;
+use crate::evidence::{Context, Rule, Step};
+use crate::kernel::Form;
+use crate::kernel::towers::{Cases, Towers, any_of, at_leaf};
+use crate::logic::{Map, Op, Rational, Set, Sort, Term, Terms, deep};
 
-/// The most cases that lifting may make in all, and that a tower may pass on to those built on it.
+/// The most cases that lifting may make in all.
 const MAX_CASES: usize = 4_000_000;
-const MAX_INHERITED: usize = 1024;
-
-/// The leaves of a tower in the order of their handles, each with its condition. Exactly one condition holds.
-type Cases = Arc<[(Term, Term)]>;
-
-/// The guards passed on the way down a tower. Those that are cases of its main subtower are kept apart.
-#[derive(Clone)]
-struct Path {
-    chosen: Option<Term>,
-    /// The negations of cases: as a conjunction, and as a position in a linked list of the cases.
-    not_chosen: Term,
-    excluded: Option<usize>,
-    others: Term,
-}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lifting {
-    cases: Map<Term, Cases>,
-    /// Conditionals that some tower has taken apart. To any other tower they are leaves.
+    towers: Towers,
+    /// The step that made each table.
+    steps: Map<Term, Step>,
+    /// Conditionals that some tower has taken apart. To any other tower they are subtowers.
     opened: Set<Term>,
     reaches_number: Map<Term, bool>,
     /// The least and the greatest value of each term that is built from numbers alone.
@@ -80,88 +69,48 @@ impl Lifting {
         range
     }
 
-    /// The conditionals of a tower that no other tower has, and the largest one that another has.
-    fn open(&mut self, terms: &Terms, tower: Term) -> (Set<Term>, Option<Term>) {
-        let (mut own, mut shared): (Set<Term>, Option<Term>) = Default::default();
+    /// The conditionals in a tower that another tower has, the largest first, and then those that it has twice.
+    fn subtowers(&mut self, terms: &Terms, tower: Term) -> Vec<Term> {
+        let (mut own, mut shared): (Set<Term>, Vec<Term>) = Default::default();
         let mut pending: Vec<Term> = vec![tower];
         while let Some(term) = pending.pop() {
             if self.opened.insert(term) || term == tower {
                 own.insert(term);
                 pending.extend(terms.args(term)[1..].iter().filter(|&&branch| terms.op(branch) == Op::Ite));
             } else {
-                shared = shared.max(Some(term));
+                shared.push(term);
             }
         }
-        (own, shared)
+        shared.sort_unstable_by_key(|&term| (own.contains(&term), std::cmp::Reverse(term)));
+        shared.dedup();
+        shared
     }
 
-    /// A step of a state machine tests a few cases of the last state and otherwise keeps it. Since cases exclude each
-    /// other, all the cases that it does not test stay the very same formulas.
-    fn cases(&mut self, terms: &mut Terms, tower: Term) -> Cases {
-        if let Some(known) = self.cases.get(&tower) {
-            return known.clone();
+    /// Makes the table of a tower, unless lifting has made too much, and returns the step for it.
+    fn tabulate(&mut self, cx: &mut Context, tower: Term) -> Option<Step> {
+        if self.steps.contains_key(&tower) || self.made > MAX_CASES {
+            return self.steps.get(&tower).copied();
         }
-        let (mut own, main) = self.open(terms, tower);
-        let tested: Cases = main.map(|main| self.inherited(terms, main)).unwrap_or_default();
-        let mut leaves: Vec<(Term, Term)> = vec![];
-        let mut exclusions: Vec<(Term, Option<usize>)> = vec![];
-        let mut pending: Vec<(Term, Path)> =
-            vec![(tower, Path { chosen: None, not_chosen: Term::TRUE, excluded: None, others: Term::TRUE })];
-        while let Some((term, path)) = pending.pop() {
-            if own.remove(&term) && Some(term) != main {
-                let (guard, unless) = (terms.arg(term, 0), terms.not(terms.arg(term, 0)));
-                for (side, holds, fails) in [(2, unless, guard), (1, guard, unless)] {
-                    let (is_case, is_not_case) =
-                        (tested.iter().any(|case| case.1 == holds), tested.iter().any(|case| case.1 == fails));
-                    let mut path: Path = path.clone();
-                    match path.chosen {
-                        Some(chosen) if (is_case && chosen != holds) || chosen == fails => continue,
-                        Some(_) if is_case || is_not_case => {}
-                        None if is_case && !is_excluded(&exclusions, path.excluded, holds) => path.chosen = Some(holds),
-                        None if is_case => continue,
-                        None if is_not_case => {
-                            exclusions.push((fails, path.excluded.replace(exclusions.len())));
-                            path.not_chosen = terms.and(&[path.not_chosen, holds]);
-                        }
-                        _ => path.others = terms.and(&[path.others, holds]),
-                    }
-                    pending.push((terms.arg(term, side), path));
-                }
-            } else if Some(term) == main {
-                let is_possible = |case: Term| {
-                    path.chosen.map_or_else(|| !is_excluded(&exclusions, path.excluded, case), |chosen| chosen == case)
-                };
-                leaves.extend(
-                    tested
-                        .iter()
-                        .filter(|case| is_possible(case.1))
-                        .map(|&(leaf, case)| (leaf, terms.and(&[path.others, case]))),
-                );
-            } else {
-                let condition: Term = terms.and(&[path.chosen.unwrap_or(path.not_chosen), path.others]);
-                leaves.extend(
-                    self.inherited(terms, term).iter().map(|&(leaf, case)| (leaf, terms.and(&[condition, case]))),
-                );
-            }
+        let subtowers: Vec<Term> = self.subtowers(&cx.terms, tower);
+        let premises: Vec<Step> =
+            subtowers.iter().map(|&below| deep(|| self.tabulate(cx, below))).collect::<Option<_>>()?;
+        self.made += self.towers.tabulate(&mut cx.terms, tower, &subtowers);
+        let rule = Rule::Kernel(Form::Tower, [&[tower], &subtowers[..]].concat().into());
+        Some(*self.steps.entry(tower).or_insert(cx.proof.step(rule, &[Term::TRUE], &premises)))
+    }
+
+    /// What the least and the greatest value of the tower say of its comparison with a number.
+    fn by_range(&mut self, terms: &Terms, atom: Term, tower: Term, number: Term) -> Option<bool> {
+        let ((least, most), value) = (&self.range(terms, tower)?, terms.as_number(number)?);
+        let (low, high) =
+            if tower == terms.arg(atom, 0) { ((least, most), (value, value)) } else { ((value, value), (least, most)) };
+        match terms.op(atom) {
+            Op::Eq if value < least || value > most => Some(false),
+            Op::Le if low.1 <= high.0 => Some(true),
+            Op::Le if low.0 > high.1 => Some(false),
+            _ => None,
         }
-        self.made += leaves.len();
-        leaves.sort_unstable();
-        let merged = leaves
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|same| (same[0].0, terms.or(&same.iter().map(|leaf| leaf.1).collect::<Args>())));
-        self.cases.entry(tower).or_insert(merged.collect()).clone()
     }
-
-    /// The cases of a subtower, or the term as one leaf.
-    fn inherited(&mut self, terms: &mut Terms, term: Term) -> Cases {
-        let cases: Option<Cases> =
-            (terms.op(term) == Op::Ite && self.made < MAX_CASES).then(|| deep(|| self.cases(terms, term)));
-        cases.filter(|cases| cases.len() <= MAX_INHERITED).unwrap_or_else(|| Arc::new([(term, Term::TRUE)]))
-    }
-}
-
-fn is_excluded(exclusions: &[(Term, Option<usize>)], last: Option<usize>, case: Term) -> bool {
-    std::iter::successors(last, |&at| exclusions[at].1).any(|at| exclusions[at].0 == case)
 }
 
 impl Simplifier {
@@ -176,39 +125,50 @@ impl Simplifier {
         let &[left, right] = cx.terms.args(atom) else { return literal };
         let (tower, number) = if cx.terms.as_number(left).is_some() { (right, left) } else { (left, right) };
         let is_liftable: bool = cx.terms.op(tower) == Op::Ite && cx.terms.as_number(number).is_some();
-        if !is_liftable
-            || cx.proof.on()
-            || self.conditionals.made > MAX_CASES
-            || !self.conditionals.reaches_number(&cx.terms, tower)
-        {
+        if !is_liftable || self.conditionals.made > MAX_CASES || !self.conditionals.reaches_number(&cx.terms, tower) {
             return literal;
         }
-        let range: Option<(Rational, Rational)> = self.conditionals.range(&cx.terms, tower);
-        if let (Some((least, most)), Some(value)) = (&range, cx.terms.as_number(number)) {
-            let (low, high) =
-                if tower == left { ((least, most), (value, value)) } else { ((value, value), (least, most)) };
-            match cx.terms.op(atom) {
-                Op::Eq if value < least || value > most => return Term::truth(!positive),
-                Op::Le if low.1 <= high.0 => return Term::truth(positive),
-                Op::Le if low.0 > high.1 => return Term::truth(!positive),
-                _ => {}
-            }
+        if !cx.proof.on()
+            && let Some(holds) = self.conditionals.by_range(&cx.terms, atom, tower, number)
+        {
+            return Term::truth(holds == positive);
         }
-        let mut ways: Vec<Term> = vec![];
-        let mut always: bool = true;
-        for &(leaf, condition) in self.conditionals.cases(&mut cx.terms, tower).iter() {
-            let case: Term = cx.terms.rebuild(atom, &if tower == left { [leaf, right] } else { [left, leaf] });
+        let Some(table) = self.conditionals.tabulate(cx, tower) else { return literal };
+        let cases: Cases = self.conditionals.towers.table(tower).cloned().unwrap_or_default();
+        let (outer, mut ways, mut changes): (usize, Vec<(Term, Term)>, Vec<Step>) =
+            (self.premises.len(), vec![], vec![]);
+        for &(leaf, condition) in cases.iter() {
+            let case: Term = at_leaf(&mut cx.terms, atom, tower, leaf);
             // Going on through a sum shifts the number, which only a known range brings to an end.
             let is_endless: bool =
                 matches!(cx.terms.op(leaf), Op::Add | Op::Mul) && self.conditionals.range(&cx.terms, leaf).is_none();
-            let case: Term = if is_endless || cx.terms.is_value(case) { case } else { self.visit(cx, case) };
-            always &= case == Term::TRUE;
-            if case != Term::FALSE {
+            let simplified: Term = if is_endless || cx.terms.is_value(case) { case } else { self.visit(cx, case) };
+            if cx.proof.on() && simplified != case {
+                let [before, after] = [case, simplified].map(|case| cx.terms.and(&[condition, case]));
+                changes.push(cx.proof.step(
+                    Rule::Deferred,
+                    &[cx.terms.eq(before, after)],
+                    &self.premises.split_off(outer),
+                ));
+            }
+            if simplified != Term::FALSE {
                 self.conditionals.made += 4;
-                ways.push(cx.terms.and(&[condition, case]));
+                ways.push((condition, simplified));
             }
         }
-        let lifted: Term = if always { Term::TRUE } else { cx.terms.or(&ways) };
+        let is_certain: bool =
+            ways.len() == cases.len() && ways.iter().all(|way| way.1 == Term::TRUE) && changes.is_empty();
+        let lifted: Term = if is_certain { Term::TRUE } else { any_of(&mut cx.terms, &ways) };
+        if cx.proof.on()
+            && let Ok(clause) = self.conditionals.towers.lift(&mut cx.terms, atom, tower)
+        {
+            let mut step: Step = cx.proof.step(Rule::Kernel(Form::Lift, [atom, tower].into()), &clause, &[table]);
+            if !changes.is_empty() {
+                changes.push(step);
+                step = cx.proof.step(Rule::Deferred, &[cx.terms.eq(atom, lifted)], &changes);
+            }
+            self.rely_on(step);
+        }
         cx.terms.literal(lifted, positive)
     }
 }
