@@ -132,6 +132,8 @@ fn says_how_far_a_result_holds() {
 
 #[test]
 fn errors_point_at_the_source() {
+    // Neither the brackets nor any one sum is too deep alone.
+    let sums = (0..190).fold("x".to_string(), |inner, _| format!("({inner}{})", "+x".repeat(190)));
     for (text, place, cause) in [
         ("func F() begin x := 1 end", "2:16", "`x` is not declared"),
         ("func F(x: int) begin x := true end", "2:27", "expected `int`, but this is `bool`"),
@@ -143,6 +145,9 @@ fn errors_point_at_the_source() {
         ("func F(a, b: array of int) begin F(a, a) end", "2:39", "pass it only once"),
         ("func F(x: int) begin F() end", "2:22", "takes 1 argument, not 0"),
         ("func F(x: tree) begin end", "2:11", "there is no type `tree`"),
+        ("func F(x: int): int begin return x end", "2:27", "assigned to `result`"),
+        ("func F(x: int) begin for x := 1 to 2 do skip od end", "2:22", "the only loop is `while"),
+        (&format!("func F(x: int) begin x := {sums} end"), "2:", "nested too deeply"),
         ("(* open", "2:1", "no closing `*)`"),
         (&format!("func F(x: int) begin x := {} end", "(".repeat(9000)), "2:", "nested too deeply"),
         (&format!("func F(x: int) begin x := 1{} end", "+1".repeat(9000)), "2:", "nested too deeply"),

@@ -68,7 +68,7 @@ impl Parser<'_> {
             let mut compared: Option<Expr> = None;
             while let Some((operator, level)) = infix(parser.peek().text).filter(|infix| infix.1 > floor) {
                 parser.next += 1;
-                parser.descend()?;
+                parser.enclose()?;
                 let right: Expr = parser.above(if level == Level::Implication { Level::Equivalence } else { level })?;
                 let middle: Option<Expr> = compared.take().filter(|_| level == Level::Comparison);
                 if level == Level::Comparison && infix(parser.peek().text).is_some_and(|next| next.1 == level) {
@@ -173,7 +173,7 @@ impl Parser<'_> {
             } else {
                 return Ok(expr);
             }
-            self.descend()?;
+            self.enclose()?;
         }
     }
 
@@ -213,7 +213,14 @@ impl Parser<'_> {
             None if name.text == "result" => {
                 fail(name.span, "`result` stands only in the body and the `ensures` of a function with a result type")
             }
-            None => fail(name.span, format!("`{}` is not declared", name.text)),
+            None => {
+                let advice: &str = match name.text {
+                    "return" => "; a function returns what it assigned to `result`",
+                    "for" | "repeat" | "break" | "continue" => "; the only loop is `while ... do ... od`",
+                    _ => "",
+                };
+                fail(name.span, format!("`{}` is not declared{advice}", name.text))
+            }
         }
     }
 

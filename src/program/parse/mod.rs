@@ -41,6 +41,8 @@ struct Parser<'a> {
     tokens: Vec<Token<'a>>,
     next: usize,
     depth: usize,
+    /// The depth of the deepest part that the current statement or expression has so far.
+    deepest: usize,
     program: Program,
     /// Those in scope.
     variables: Vec<Declared>,
@@ -232,14 +234,24 @@ impl<'a> Parser<'a> {
 
     fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
-        if self.depth > MAX_DEPTH { fail(self.peek().span, "this is nested too deeply") } else { Ok(()) }
+        self.reach(self.depth)
+    }
+
+    /// Makes all that was read of the current expression an operand, one level deeper.
+    fn enclose(&mut self) -> Parsed<()> {
+        self.reach(self.deepest + 1)
+    }
+
+    fn reach(&mut self, depth: usize) -> Parsed<()> {
+        self.deepest = self.deepest.max(depth);
+        if depth > MAX_DEPTH { fail(self.peek().span, "this is nested too deeply") } else { Ok(()) }
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let depth: usize = self.depth;
+        let (depth, deepest): (usize, usize) = (self.depth, std::mem::take(&mut self.deepest));
         self.descend()?;
         let parsed: T = deep(|| parse(self))?;
-        self.depth = depth;
+        (self.depth, self.deepest) = (depth, self.deepest.max(deepest));
         Ok(parsed)
     }
 
