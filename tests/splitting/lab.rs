@@ -104,6 +104,7 @@ fn a_sweep_runs_every_cut_and_draws_it() {
     for (kind, text) in [("cuts", "time (ms"), ("branches", "(literals)"), ("bdd", "a branch ends here")] {
         let picture = fs::read_to_string(format!("{out}/a<&>, \"b\"-2.{kind}.svg")).unwrap();
         assert!(picture.contains(text) && picture.contains("a&lt;&amp;&gt;"), "{kind}");
+        assert!(kind == "bdd" || picture.matches("text-anchor=\"end\"").count() >= 3, "{kind}: too few ticks of time");
     }
 }
 
