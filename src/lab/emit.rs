@@ -2,7 +2,7 @@
 //!
 //! The splitter runs as it always does, against an engine that writes each branch down and calls it refuted.
 
-use super::manifest::{self, Branch, MANIFEST, Manifest, PROBLEMS, RESULTS, STAMP, at};
+use super::manifest::{self, Branch, MANIFEST, Manifest, PROBLEMS, RESULTS, STAMP, TODO, at};
 use crate::engine::eprover::{Branches, COMPLETE_SEARCH, START};
 use crate::engine::{Effort, Engine};
 use crate::evidence::{Context, Fact, Reason, Step, Verdict};
@@ -37,10 +37,12 @@ impl Emission<'_> {
         // A branch with a hidden term may be satisfiable where the problem is not.
         cx.switches.set(split::INCREMENTAL_LIFTING, false);
         let plan = Plan { split: self.split, learn: false, jobs: 1 };
-        if let Verdict::Unknown(reason, _) = split::run(cx, facts, &[], plan, &scribe) {
+        let verdict: Verdict = split::run(cx, facts, &[], plan, &scribe);
+        let branches: Vec<Branch> = std::mem::take(&mut written.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Verdict::Unknown(reason, _) = verdict {
+            self.remove_problems(&branches);
             return Err(io::Error::other(reason.to_string()));
         }
-        let branches: Vec<Branch> = std::mem::take(&mut written.lock().unwrap_or_else(PoisonError::into_inner));
         let prover: String = format!("eprover {}", COMPLETE_SEARCH.map(|option| format!("'{option}'")).join(" "));
         for (name, script) in SCRIPTS {
             manifest::write(self.folder.join(name), &script.replace("@PROVER@", &prover))?;
@@ -55,15 +57,21 @@ impl Emission<'_> {
         let path: PathBuf = self.folder.join(MANIFEST);
         if path.exists() {
             // Another program's file of this name is not ours to replace.
-            for old in Manifest::load(self.folder)?.branches {
-                let _ = std::fs::remove_file(self.folder.join(old.problem()));
-            }
+            self.remove_problems(&Manifest::load(self.folder)?.branches);
+            let _ = std::fs::remove_file(self.folder.join(TODO));
             std::fs::remove_file(&path).map_err(at(&path))?;
         }
-        [PROBLEMS, RESULTS]
-            .map(|name| self.folder.join(name))
-            .iter()
-            .try_for_each(|inner| std::fs::create_dir_all(inner).map_err(at(inner)))
+        for inner in [PROBLEMS, RESULTS].map(|name| self.folder.join(name)) {
+            std::fs::create_dir_all(&inner).map_err(at(&inner))?;
+        }
+        Ok(())
+    }
+
+    /// A file that stays does no harm, since no manifest lists it.
+    fn remove_problems(&self, branches: &[Branch]) {
+        for branch in branches {
+            let _ = std::fs::remove_file(self.folder.join(branch.problem()));
+        }
     }
 }
 

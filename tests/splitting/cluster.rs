@@ -109,12 +109,14 @@ fn a_model_without_arithmetic_is_no_counterexample() {
 }
 
 #[test]
-fn too_many_branches_leave_no_manifest() {
+fn too_many_branches_leave_nothing_to_run() {
     let scratch = Scratch::new();
-    let (file, folder) = (scratch.write("a.rv", obligation("c1")), scratch.path("out"));
+    let (file, folder) = (scratch.write("b.rv", obligation("c1")), emit(&scratch, &obligation("c2")));
     let output = coppice(&["emit", &file, "--out", &folder, "--split=max", "--max-branches=2", PLAIN]);
     assert!(output.code == 2 && output.stderr.contains("depth=N"), "{output:#?}");
     assert_eq!(collect(&folder).code, 2);
+    assert_eq!(fs::read_dir(format!("{folder}/problems")).unwrap().count(), 0);
+    assert!(!fs::exists(format!("{folder}/todo.txt")).unwrap());
 }
 
 #[test]
