@@ -108,7 +108,10 @@ impl<'a> Summaries<'a> {
         let mut changed: bool = true;
         while changed {
             let known: Vec<Effects<'a>> = functions.clone();
-            changed = functions.iter_mut().map(|function| function.absorb(&known)).filter(|&grew| grew).count() > 0;
+            changed = false;
+            for function in &mut functions {
+                changed |= function.absorb(&known);
+            }
         }
         Self { program, functions }
     }

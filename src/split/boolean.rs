@@ -153,6 +153,7 @@ impl Booleans {
         operator: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
     ) -> Result<Guard, Halt> {
         self.spend(OVERHEAD + left.size().max(right.size()) as u64 / 8)?;
+        // The steps beyond one operation's share are set aside while it runs.
         let later: u64 = self.steps_left.get().saturating_sub(self.limits.steps_at_once);
         self.steps_left.set(self.steps_left.get() - later);
         let counted = |left: Option<bool>, right: Option<bool>| -> Option<bool> {

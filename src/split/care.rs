@@ -22,7 +22,9 @@ impl Care {
     /// Whether the case may be left out. If so, it joins the gaps.
     pub(super) fn leaves_out(&mut self, booleans: &mut Booleans, case: &Guard, reach: usize) -> Result<bool, Halt> {
         let is_excluded: bool = self.within(booleans, case.clone(), reach)?.is_false();
-        self.gaps.extend((is_excluded && !case.is_false()).then(|| case.clone()));
+        if is_excluded && !case.is_false() {
+            self.gaps.push(case.clone());
+        }
         Ok(is_excluded)
     }
 
@@ -30,10 +32,13 @@ impl Care {
     pub(super) fn close(&mut self, booleans: &mut Booleans, first: usize, reach: usize) -> Result<Guard, Halt> {
         let gap: Guard = booleans.junction(&self.gaps.split_off(first), false)?;
         let gap: Guard = self.within(booleans, gap, reach.min(FAR))?;
-        self.gaps.extend((!gap.is_false()).then(|| gap.clone()));
+        if !gap.is_false() {
+            self.gaps.push(gap.clone());
+        }
         Ok(gap)
     }
 
+    /// The part of the case that the `reach` nearest conditions allow.
     fn within(&self, booleans: &mut Booleans, mut case: Guard, reach: usize) -> Result<Guard, Halt> {
         for (condition, value) in self.conditions.iter().rev().take(reach) {
             if case.is_false() {

@@ -10,17 +10,17 @@ use crate::logic::{Map, Role, Set, Stop, Term, Terms};
 
 /// The figures of a sub-diagram.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Node {
+pub(super) struct Node {
     /// The length of its longest path.
-    pub(crate) height: u32,
+    pub(super) height: u32,
     /// The number of its paths to `true`.
-    pub(crate) paths: f64,
+    pub(super) paths: f64,
     /// The literals on all of those together.
     literals: f64,
 }
 
 /// The atom of a node, and its children where that is true and false.
-pub(crate) fn parts(terms: &Terms, node: Term) -> [Term; 3] {
+pub(super) fn parts(terms: &Terms, node: Term) -> [Term; 3] {
     [0, 1, 2].map(|position| terms.arg(node, position))
 }
 

@@ -90,6 +90,7 @@ impl<'a> Lifter<'a> {
             parts.push(part);
         }
         self.care.conditions.truncate(outer);
+        debug_assert!(outer > 0 || self.care.gaps.is_empty(), "a case was left out that no condition excludes");
         match op {
             Op::Not => self.booleans.not(&parts[0]),
             Op::Ite => self.booleans.ite(&parts[0], &parts[1], &parts[2]),
@@ -183,20 +184,7 @@ impl<'a> Lifter<'a> {
     /// Distributes an operator over the cases of its arguments. For an atom, the cases of `false` are left out.
     fn application(&mut self, cx: &mut Context, term: Term) -> Result<Cases, Halt> {
         if let Some(shape) = self.rewriter.shapes.reading(&cx.terms, term).filter(|_| self.rewriter.reads) {
-            let mut parts: Vec<(Cases, Guard)> = vec![];
-            let array: Term = cx.terms.arg(term, shape.array);
-            let indices: Cases = self.value(cx, cx.terms.arg(term, 1 - shape.array))?;
-            for (index, guard) in indices.iter() {
-                let is_new: bool = !self.reads.contains_key(&(cx.terms.op(term), array, *index));
-                if is_new && indices.len() > 1 && self.care.leaves_out(&mut self.booleans, guard, NEAR)? {
-                    continue;
-                }
-                // What an array holds is shared by all its reads, so it is lifted without conditions.
-                let care: Care = std::mem::take(&mut self.care);
-                parts.push((self.read(cx, shape, term, array, *index)?, guard.clone()));
-                self.care = care;
-            }
-            return self.unite(&parts);
+            return self.read_at_each_index(cx, shape, term);
         }
         let args: Args = cx.terms.copy_args(term);
         let mut tuples: Vec<(Args, Guard)> = vec![(Args::new(), self.booleans.constant(true))];
@@ -244,6 +232,24 @@ impl<'a> Lifter<'a> {
     fn terminal_of(&mut self, cx: &mut Context, term: Term) -> Result<Term, Halt> {
         self.booleans.spend(TERMINAL_STEPS)?;
         Ok(self.rewriter.simplify_head(cx, term, &mut { Reasons::NONE })?)
+    }
+
+    /// The cases of a read, without the indices that the enclosing conditions exclude.
+    fn read_at_each_index(&mut self, cx: &mut Context, shape: ArrayShape, read: Term) -> Result<Cases, Halt> {
+        let array: Term = cx.terms.arg(read, shape.array);
+        let indices: Cases = self.value(cx, cx.terms.arg(read, 1 - shape.array))?;
+        let mut parts: Vec<(Cases, Guard)> = vec![];
+        for (index, guard) in indices.iter() {
+            let is_new: bool = !self.reads.contains_key(&(cx.terms.op(read), array, *index));
+            if is_new && indices.len() > 1 && self.care.leaves_out(&mut self.booleans, guard, NEAR)? {
+                continue;
+            }
+            // What an array holds is shared by all its reads, so it is lifted without conditions.
+            let care: Care = std::mem::take(&mut self.care);
+            parts.push((self.read(cx, shape, read, array, *index)?, guard.clone()));
+            self.care = care;
+        }
+        self.unite(&parts)
     }
 
     /// The cases of a read like `model`, of an array as written, at an index that is lifted already.

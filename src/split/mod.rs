@@ -29,7 +29,7 @@ use boolean::Limits;
 use diagram::Diagrams;
 use hide::Hidden;
 use judge::{Judge, Outcome};
-use parallel::{Claims, Share};
+use parallel::Claims;
 use parts::Parts;
 use rewrite::Rewriter;
 use std::fmt;
@@ -112,6 +112,13 @@ pub(crate) struct Plan {
     pub(crate) jobs: usize,
 }
 
+impl Plan {
+    /// A proof is recorded by one thread.
+    fn threads(self, cx: &Context) -> usize {
+        if cx.proof.on() { 1 } else { self.jobs }
+    }
+}
+
 /// Decides the facts under the assumptions. Quantified facts and units go to the engine as axioms; the rest is split.
 pub(crate) fn run(cx: &mut Context, facts: &[Fact], assumptions: &[Term], plan: Plan, engine: Factory<'_>) -> Verdict {
     decide(cx, facts, assumptions, plan, engine).unwrap_or_else(Verdict::from)
@@ -130,39 +137,33 @@ fn decide(
         cx.stats.add("branches", 1);
         return Ok(start(cx, engine, facts)?.decide(cx, assumptions, Effort::UNLIMITED));
     };
-    let mut axioms: Vec<Fact> = [&parts.quantified[..], &parts.units].concat();
-    let threads: usize = if cx.proof.on() { 1 } else { plan.jobs };
     let Some(Lifted { diagrams, hidden, root, unsplit }) = Lifted::of(cx, &parts, rewriter, plan.split)? else {
         cx.stats.note("split", if plan.split == Split::Sat { "sat" } else { "sat, since the BDD is too large" });
+        let threads: usize = plan.threads(cx);
         let (exchange, seats) = (Exchange::new(threads), AtomicUsize::new(0));
+        let axioms: Vec<Fact> = [&parts.quantified[..], &parts.units].concat();
         return Ok(parallel::run(cx, threads, |cx| {
-            let mut judge: Judge<'_> = match start(cx, engine, &axioms) {
-                Ok(engine) => Judge::new(engine, assumptions, &parts.definitions),
-                Err(stop) => return Share::Final(stop.into()),
-            };
-            let seat = (threads > 1).then(|| (&exchange, seats.fetch_add(1, Ordering::Relaxed)));
+            let mut judge = Judge::new(start(cx, engine, &axioms)?, assumptions, &parts.definitions);
+            let seat: Option<(&Exchange, usize)> =
+                (threads > 1).then(|| (&exchange, seats.fetch_add(1, Ordering::Relaxed)));
             let outcome: Outcome = sat::refute(cx, &mut judge, &parts.to_split, plan.learn, seat);
-            judge.sum_up(outcome)
+            Ok(judge.sum_up(outcome))
         }));
     };
     cx.stats.note("split", format!("{} on the BDD", plan.split));
     if root.formula == Term::FALSE {
         return Ok(Verdict::Refuted { used: vec![], step: root.step });
     }
-    axioms.extend(unsplit);
+    let axioms: Vec<Fact> = [&parts.quantified[..], &parts.units, &unsplit].concat();
     let claims = Claims::new(diagrams.figures(root.formula), plan.jobs);
-    let jobs: usize = threads.min(diagrams.figures(root.formula).paths as usize);
-    let work = |cx: &mut Context| -> Share {
-        let judge: Judge<'_> = match start(cx, engine, &axioms) {
-            Ok(engine) => Judge::new(engine, assumptions, &parts.definitions),
-            Err(stop) => return Share::Final(stop.into()),
-        };
+    let threads: usize = plan.threads(cx).min(diagrams.figures(root.formula).paths as usize);
+    Ok(parallel::run(cx, threads, |cx| {
+        let judge = Judge::new(start(cx, engine, &axioms)?, assumptions, &parts.definitions);
         let walk = Walk::new(cx, plan, judge, diagrams.clone(), hidden.clone(), parts.reads.as_ref());
-        let mut walk: Walk<'_> = if jobs > 1 { walk.sharing(&claims) } else { walk };
+        let mut walk: Walk<'_> = if threads > 1 { walk.sharing(&claims) } else { walk };
         let outcome: Outcome = walk.refute(cx, root);
-        walk.judge.sum_up(outcome)
-    };
-    Ok(parallel::run(cx, jobs, work))
+        Ok(walk.judge.sum_up(outcome))
+    }))
 }
 
 /// The BDD that `--split max` walks. A node is the formula `ite(atom, high, low)`.

@@ -41,7 +41,8 @@ pub(super) enum Share {
 }
 
 /// Runs `work` on `jobs` copies of the context. The terms of the thread whose verdict counts become those of `cx`.
-pub(super) fn run(cx: &mut Context, jobs: usize, work: impl Fn(&mut Context) -> Share + Sync) -> Verdict {
+pub(super) fn run(cx: &mut Context, jobs: usize, work: impl Fn(&mut Context) -> Result<Share, Stop> + Sync) -> Verdict {
+    let work = |cx: &mut Context| -> Share { work(cx).unwrap_or_else(|stop| Share::Final(stop.into())) };
     if jobs <= 1 {
         return alone(work(cx));
     }

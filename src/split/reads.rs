@@ -51,7 +51,10 @@ impl Reads {
             {
                 let built_in: bool =
                     matches!(cx.terms.sort_kind(cx.terms.sort(cx.terms.arg(atom, 0))), SortKind::Array(..));
-                (built_in && !positive && cx.terms.op(atom) == Op::Eq).then(|| witnessed.push(position))?;
+                if !built_in || positive || cx.terms.op(atom) != Op::Eq {
+                    return None;
+                }
+                witnessed.push(position);
             }
         }
         for position in witnessed {

@@ -8,7 +8,7 @@ use crate::logic::{Args, Map, Op, Symbol, Term, Terms};
 const MAX_SIZE: usize = 32;
 
 /// Values for the variables of an axiom.
-pub(super) type Binding = smallvec::SmallVec<[(Term, Term); 4]>;
+type Binding = smallvec::SmallVec<[(Term, Term); 4]>;
 
 /// `pattern = variable`, for a variable of the pattern.
 #[derive(Clone, Debug)]

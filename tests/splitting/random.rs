@@ -93,6 +93,25 @@ impl Maker {
         facts.iter().map(|fact| format!("(assert {fact})\n")).collect::<String>() + "(check-sat)"
     }
 
+    /// A walk from a pointer in which each step is tested first, as a list program's obligation has it.
+    fn chain(&mut self, pointer: &str, steps: u32) -> String {
+        let next = format!("(get {pointer} {})", self.array(1));
+        let rest = if steps == 0 { format!("(= {next} {})", self.term(0)) } else { self.chain(&next, steps - 1) };
+        match self.rng.u32(..4) {
+            0 => format!("(or (= {pointer} k) {rest})"),
+            1 => format!("(and (not (= {pointer} k)) {rest})"),
+            2 => format!("(or q {rest})"),
+            _ => format!("(and (or (= {pointer} k) {rest}) (or {} {rest}))", self.formula(0)),
+        }
+    }
+
+    /// Chains from one pointer that may be `k`, so that a read is left out under one test and needed under another.
+    fn chains(&mut self) -> String {
+        let pointer = format!("(ite q k (ite {} i {}))", self.formula(0), self.term(0));
+        let facts = (0..9).map(|_| format!("(assert (= {} {}))\n", self.rng.bool(), self.chain(&pointer, 1)));
+        facts.collect::<String>() + "(check-sat)"
+    }
+
     /// The assertions and the query of one problem.
     fn problem(&mut self) -> String {
         let mut facts: Vec<String> = (0..self.rng.u32(3..7)).map(|_| self.formula(2)).collect();
@@ -215,6 +234,13 @@ fn splitting_on_indices_agrees_with_z3() {
         let output = session(&["--engine=superposition", "--split=max", "--stats"], &script(theory, &problems[..20]));
         assert!(output.stderr.contains("splits on indices"));
     }
+}
+
+#[test]
+fn reads_that_a_test_guards_agree_with_z3() {
+    let mut maker = Maker { rng: Rng::with_seed(10), extensional: true };
+    let problems: Vec<String> = (0..300).map(|_| maker.chains()).collect();
+    compare(&problems, BUILT_IN, &[vec!["--engine=cdcl", "--split=max"], vec!["--engine=cdcl", "--split=depth=1"]]);
 }
 
 #[test]

@@ -124,20 +124,24 @@ impl<'a> Encoder<'a> {
                 pending.extend(self.part(&state, variable));
                 continue;
             }
-            let agrees = |other: &State| {
-                let pairs = steering.iter().map(|&at| [&state, other].map(|of| &of.memory.variables[at].value.scalar));
-                pairs
-                    .into_iter()
-                    .all(|[own, other]| own == other || !(own.is_concrete(self.terms) && other.is_concrete(self.terms)))
+            let twin: Option<State> = match frontier.iter().position(|other| self.agree(&state, other, steering)) {
+                Some(at) => Some(frontier.swap_remove(at)),
+                None if has_room => None,
+                None => frontier.pop(),
             };
-            let twin: Option<usize> =
-                frontier.iter().position(agrees).or(frontier.len().checked_sub(1).filter(|_| !has_room));
-            let twin: Option<State> = twin.map(|at| frontier.swap_remove(at));
             frontier.push(match twin {
                 Some(twin) => self.unite(state, twin),
                 None => state,
             });
         }
+    }
+
+    /// Whether none of the variables has known values that tell the two states apart.
+    fn agree(&self, left: &State, right: &State, variables: &[usize]) -> bool {
+        variables.iter().all(|&at| {
+            let [left, right] = [left, right].map(|state| &state.memory.variables[at].value.scalar);
+            left == right || !(left.is_concrete(self.terms) && right.is_concrete(self.terms))
+        })
     }
 
     /// Those of the variables that hold one of several known values.
