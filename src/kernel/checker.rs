@@ -84,6 +84,7 @@ impl Form {
 
 pub(crate) struct Checker {
     inputs: Set<Term>,
+    has_renamed_inputs: bool,
     /// The inputs, until their symmetry has been used.
     unbroken: Option<Vec<Term>>,
     propagation: Propagation,
@@ -99,6 +100,7 @@ impl Checker {
     pub(crate) fn new(inputs: &[Term], first_fresh: usize) -> Self {
         Self {
             inputs: inputs.iter().copied().collect(),
+            has_renamed_inputs: false,
             unbroken: Some(inputs.to_vec()),
             propagation: Propagation::default(),
             closure: Closure::default(),
@@ -166,10 +168,7 @@ impl Checker {
                 symmetry::precedence(terms, &self.unbroken.take().ok_or("the rule was used before")?, args)
             }
             // The premises of these two only keep the steps that made their tables in a trimmed proof.
-            (Form::Tower, &[tower, ref subtowers @ ..], _) => {
-                self.towers.tabulate(terms, tower, subtowers);
-                Ok(smallvec![Term::TRUE])
-            }
+            (Form::Tower, &[tower, ref subtowers @ ..], _) => self.towers.tower(terms, tower, subtowers),
             (Form::Lift, &[atom, tower], _) => self.towers.lift(terms, atom, tower),
             (Form::Rewrite(position), _, []) => RULES[position].conclude(terms, args),
             _ => Err("the number of arguments or premises is wrong".into()),
@@ -183,8 +182,10 @@ impl Checker {
 
     fn input(&mut self, terms: &mut Terms, formula: Term) -> Checked<Args> {
         if !self.inputs.contains(&formula) {
-            let renamed: Vec<Term> = self.inputs.iter().map(|&input| self.renaming.normal(terms, input)).collect();
-            self.inputs.extend(renamed);
+            if !std::mem::replace(&mut self.has_renamed_inputs, true) {
+                let renamed: Vec<Term> = self.inputs.iter().map(|&input| self.renaming.normal(terms, input)).collect();
+                self.inputs.extend(renamed);
+            }
             if !self.inputs.contains(&self.renaming.normal(terms, formula)) {
                 return Err(format!("the problem does not assert {}", terms.show(formula)).into());
             }

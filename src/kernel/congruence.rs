@@ -3,6 +3,7 @@
 //! A formula is a term that equals `true` or `false`. A free variable is a constant, and a quantifier is an atom.
 //! Terms are opened one level at a time, so a step about the top of a large formula costs little.
 
+use super::limits::is_huge;
 use crate::logic::{Args, Map, Op, Term, Terms};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
@@ -203,10 +204,7 @@ impl Closure {
                 if args.iter().all(|&arg| self.is_value(arg)) =>
             {
                 let numbers: Args = args.iter().map(|&arg| self.nodes[arg as usize].term).collect();
-                let result: Term = terms.rebuild(term, &numbers);
-                self.node_of.resize(terms.count(), ABSENT);
-                let result: Id = self.node(terms, result);
-                self.merge(this, result);
+                self.evaluate(terms, node, &numbers);
             }
             _ => {}
         }
@@ -223,6 +221,18 @@ impl Closure {
         {
             self.merge(node, twin);
         }
+    }
+
+    /// Merges an arithmetic node with its value at these numbers.
+    fn evaluate(&mut self, terms: &mut Terms, node: Id, numbers: &[Term]) {
+        let Node { term, op, .. } = self.nodes[node as usize];
+        if matches!(op, Op::Mul | Op::Div) && numbers.iter().filter_map(|&arg| terms.as_number(arg)).any(is_huge) {
+            return;
+        }
+        let result: Term = terms.rebuild(term, numbers);
+        self.node_of.resize(terms.count(), ABSENT);
+        let result: Id = self.node(terms, result);
+        self.merge(node, result);
     }
 
     /// The classes of the node's arguments, sorted if their order means nothing.

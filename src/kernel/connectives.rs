@@ -1,7 +1,7 @@
 //! The rules for operators with any number of arguments, which the rule file cannot state.
 
-use super::Checked;
 use super::operators::same_sorts;
+use super::{Checked, limits};
 use crate::logic::{Args, Op, Term, Terms};
 use smallvec::smallvec;
 
@@ -22,6 +22,7 @@ pub(super) fn parts(terms: &mut Terms, whole: Term) -> Checked<Args> {
         Op::And => clause.extend(args.iter().map(|&arg| terms.not(arg))),
         Op::Or => clause = [terms.not(whole)].into_iter().chain(args).collect(),
         Op::Distinct => {
+            limits::literals(args.len().saturating_pow(2) / 2)?;
             for (position, &left) in args.iter().enumerate() {
                 clause.extend(args[..position].iter().map(|&right| terms.eq(left, right)));
             }

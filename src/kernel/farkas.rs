@@ -4,6 +4,7 @@
 //! makes this one rule justify cuts and branches too.
 
 use super::Checked;
+use super::limits::is_huge;
 use crate::logic::{Map, Op, Rational, Sort, Term, Terms};
 use std::collections::BTreeMap;
 
@@ -36,7 +37,7 @@ impl Comparison {
                 (Op::Add | Op::ToReal, args) => {
                     args.iter().for_each(|&arg| *pending.entry(arg).or_default() += &factor)
                 }
-                (Op::Mul, &[scale, arg]) if terms.as_number(scale).is_some() => {
+                (Op::Mul, &[scale, arg]) if terms.as_number(scale).is_some() && !is_huge(&factor) => {
                     *pending.entry(arg).or_default() += &(&factor * terms.as_number(scale).unwrap_or(&Rational::ONE));
                 }
                 _ => match terms.as_number(term) {

@@ -8,6 +8,7 @@ mod datatypes;
 mod farkas;
 mod fresh;
 mod lexer;
+mod limits;
 mod names;
 mod operators;
 mod polynomial;

@@ -1,7 +1,7 @@
 //! Instances, substitution and generalization, and equality of formulas up to the names of bound variables.
 
-use super::Checked;
 use super::operators::{is_variable, same_sorts};
+use super::{Checked, limits};
 use crate::logic::{Args, Contains, Map, Quantifier, Sort, Substitution, Term, Terms, deep};
 use smallvec::smallvec;
 
@@ -13,6 +13,7 @@ fn quantifier(terms: &Terms, formula: Term) -> Checked<Quantifier> {
 pub(super) fn body_at(terms: &mut Terms, formula: Term, values: &[Term]) -> Checked<Term> {
     let Quantifier { vars, body, .. } = quantifier(terms, formula)?;
     same_sorts(terms, &vars, values)?;
+    limits::degree(terms, &[body])?;
     Ok(terms.substitute(body, &vars, values))
 }
 
@@ -30,6 +31,7 @@ pub(super) fn substitute(terms: &mut Terms, premise: &[Term], pairs: &[Term]) ->
     if !vars.iter().all(|&var| is_variable(terms, var)) {
         return Err("only a variable can be replaced".into());
     }
+    limits::degree(terms, premise)?;
     let mut substitution = Substitution::new(&vars, &values);
     Ok(premise.iter().map(|&literal| substitution.apply(terms, literal)).collect())
 }

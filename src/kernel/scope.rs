@@ -141,7 +141,7 @@ impl<'a, R: BufRead> Scope<'a, R> {
         }
         let term: Term = apply(self.terms, op, sort, &args)?;
         // Squaring a shared number again and again would take all memory in a few lines.
-        if op == Op::Mul && self.terms.as_number(term).is_some() {
+        if matches!(op, Op::Mul | Op::Div) && self.terms.as_number(term).is_some() {
             return Err("a product of numbers is written as its value".into());
         }
         Ok(term)

@@ -4,9 +4,10 @@
 //! Say that a term *takes* the first of the constants that it equals. If every permutation leaves the problem as it is,
 //! then among the permutations of a model is one in which the subjects take the lexicographically least constants.
 //! Where neither a subject nor an earlier one holds `ci` or any later constant, the subject does not take a constant
-//! after `ci` unless an earlier subject equals `ci`, or else exchanging the two constants would give a lesser model.
+//! after `ci` unless an earlier subject equals `ci`, or else exchanging the two constants would give a lesser model. For
+//! the same reason it takes no constant after the first that no earlier subject can take and none so far holds.
 
-use super::Checked;
+use super::{Checked, limits};
 use crate::logic::{Args, Map, Op, Set, Sort, SymbolKind, Term, Terms, deep};
 use smallvec::smallvec;
 
@@ -25,6 +26,7 @@ pub(crate) fn precedence(terms: &mut Terms, inputs: &[Term], args: &[Term]) -> C
     if args[1..].iter().any(|&arg| terms.sort(arg) != terms.sort(constants[0]) || !terms.is_closed(arg)) {
         return Err("the terms are not closed and of one sort".into());
     }
+    limits::literals(subjects.len().saturating_mul(constants.len()).saturating_mul(args.len()))?;
     let whole: Term = terms.and(inputs);
     if !is_symmetric(terms, whole, constants) {
         return Err("the problem is not symmetric in the constants".into());

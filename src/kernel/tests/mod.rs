@@ -1,4 +1,4 @@
-//! The kernel on proofs written by hand. `tests/proofs.rs` runs it on the prover's.
+//! The kernel on proofs written by hand. `tests/proofs` runs it on the prover's.
 
 mod examples;
 mod validity;
@@ -94,6 +94,42 @@ fn deep_nesting_is_no_crash() {
     let literal = format!("{}p{}", "(not ".repeat(200_000), ")".repeat(200_000));
     assert!(check(CONTRADICTION, &file(&[1], &STEPS.replace("(p)", &format!("({literal})")))).is_ok());
     assert!(check(CONTRADICTION, &file(&[1], &format!("(let @1 {}", "(not ".repeat(200_000)))).is_err());
+}
+
+#[test]
+fn a_small_proof_cannot_ask_for_all_memory() {
+    let problem = "(declare-const x Real) (declare-const y Real) (declare-const z Real) (check-sat)";
+    let chain = |first: &str, next: &dyn Fn(usize) -> String| -> String {
+        (1..64).fold(format!("(let @1 {first})"), |text, last| format!("{text} (let @{} {})", last + 1, next(last)))
+    };
+    let squares = |first: &str| chain(first, &|last| format!("(* @{last} @{last})"));
+    let (many, long) = (" x".repeat(100_000), "9".repeat(6_000));
+    let cases = [
+        (chain("9.0", &|last| format!("(/ @{last} (/ 1.0 @{last}))")), "a product of numbers"),
+        (squares("x") + "(step 1 ((not (= x 9.0)) (<= @64 0.0)) (congruence))", "no conflict"),
+        (format!("(var ?0 0 Real) {} (step 1 () (instance (forall (?0) (<= @64 x)) 9.0))", squares("?0")), "too large"),
+        (
+            format!(
+                "(var ?0 0 Real) {} (step 1 (true (<= @64 x)) (resolution)) (step 2 () (substitute ?0 9.0) 1)",
+                squares("?0")
+            ),
+            "too large",
+        ),
+        (
+            format!(
+                "(let @1 {long}.0) (step 1 ((<= {} x {} 0.0)) (farkas 1))",
+                "(* @1 ".repeat(20_000),
+                ")".repeat(20_000)
+            ),
+            "no contradiction",
+        ),
+        (format!("(step 1 () (parts (distinct {many})))"), "too large"),
+        (format!("(step 1 () (symmetry 2 y z {many}))"), "too large"),
+    ];
+    for (steps, expected) in cases {
+        let found = rejection(problem, &file(&[1], &steps));
+        assert!(found.contains(expected), "{found}");
+    }
 }
 
 /// The code of the files in a folder, without their tests.
