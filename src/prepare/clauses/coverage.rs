@@ -1,6 +1,7 @@
 //! What the clauses leave out of the formulas' meaning, and so whether a saturation shows that a model exists.
 
 use super::Clause;
+use super::theories::Theories;
 use crate::logic::{Op, Sort, SortKind, SymbolKind, Term, Terms};
 use std::fmt;
 
@@ -35,8 +36,9 @@ pub(super) struct Coverage {
     opaque: Option<String>,
     recursive: Option<Sort>,
     has_arithmetic: bool,
-    has_constant_arrays: bool,
+    pub(super) has_constant_arrays: bool,
     numeric: Vec<Sort>,
+    arrays: Vec<Sort>,
 }
 
 impl Coverage {
@@ -58,6 +60,8 @@ impl Coverage {
             self.opaque.get_or_insert_with(|| terms.show_sort(sort));
         } else if sort.is_numeric() {
             self.numeric.push(sort);
+        } else if let SortKind::Array(..) = terms.sort_kind(sort) {
+            self.arrays.push(sort);
         }
     }
 
@@ -81,9 +85,7 @@ impl Coverage {
         }
     }
 
-    /// Without their operators the numbers are just an infinite set. The known theories always have such a model.
-    /// Other axioms have a countable one unless their saturation bounds the sort; nothing is known of larger ones.
-    pub(super) fn gap(&self, terms: &Terms, known_theories: bool, bounded: &dyn Fn(Sort) -> bool) -> Option<Gap> {
+    pub(super) fn gap(&self, terms: &Terms, theories: &Theories, bounded: &dyn Fn(Sort) -> bool) -> Option<Gap> {
         if let Some(name) = &self.opaque {
             return Some(Gap::Opaque(name.clone()));
         }
@@ -93,12 +95,24 @@ impl Coverage {
         if self.lacks_extensionality {
             return Some(Gap::Extensionality);
         }
-        if !known_theories || self.has_constant_arrays {
-            let too_small = |&&sort: &&Sort| -> bool { sort == Sort::REAL || bounded(sort) };
-            if let Some(&sort) = self.numeric.iter().find(too_small) {
-                return Some(Gap::Cardinality(terms.show_sort(sort)));
-            }
+        if let Some(sort) = self.too_small(theories, bounded) {
+            return Some(Gap::Cardinality(terms.show_sort(sort)));
         }
         self.has_arithmetic.then_some(Gap::Arithmetic)
+    }
+
+    /// A sort whose size is fixed, and which may have fewer elements in every model of the clauses.
+    ///
+    /// Without their operators the numbers are just an infinite set. The known theories have models in which all sorts
+    /// are of one infinite size, but they may embed the reals in the integers. Other axioms have a countable model
+    /// unless their saturation bounds the sort; nothing is known of larger ones. An equation between constant arrays
+    /// can bound their index sort, which may itself be one of arrays.
+    fn too_small(&self, theories: &Theories, bounded: &dyn Fn(Sort) -> bool) -> Option<Sort> {
+        if theories.obstacle().is_none() && !self.has_constant_arrays {
+            let has_both: bool = [Sort::INT, Sort::REAL].iter().all(|sort| self.numeric.contains(sort));
+            return (has_both && !theories.found.is_empty()).then_some(Sort::REAL);
+        }
+        let arrays = self.arrays.iter().filter(|_| self.has_constant_arrays);
+        self.numeric.iter().chain(arrays).copied().find(|&sort| sort == Sort::REAL || bounded(sort))
     }
 }

@@ -199,7 +199,7 @@ impl Clausifier {
     /// Why a saturation of the clauses would not show that the formulas have a model. `bounded` tells of each sort
     /// whether the saturated clauses may limit its size.
     pub(crate) fn gap(&self, terms: &Terms, bounded: &dyn Fn(Sort) -> bool) -> Option<Gap> {
-        self.coverage.gap(terms, self.terminates(), bounded)
+        self.coverage.gap(terms, &self.theories, bounded)
     }
 
     /// Whether a Boolean term is anywhere else than on the left of a literal whose right side is `true`.

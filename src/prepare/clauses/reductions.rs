@@ -50,8 +50,13 @@ struct Caller {
 impl Clausifier {
     /// Drafts the lemmas that the blocks made since the last call ask for.
     pub(super) fn reduce(&mut self, cx: &mut Context, first_open: BlockId) -> Result<(), Stop> {
-        if !self.builtin.has_arrays && self.theories.found.iter().all(|theory| theory.withheld.is_empty()) {
+        let withholds: bool = self.theories.found.iter().any(|theory| !theory.withheld.is_empty());
+        if !self.builtin.has_arrays && !withholds {
             return Ok(());
+        }
+        // Ground lemmas are enough only where every free sort may be infinite.
+        if withholds && self.coverage.has_constant_arrays {
+            self.theories.give_up(|| "constant arrays may make a sort finite".into());
         }
         if std::mem::replace(&mut self.reductions.version, self.theories.version) != self.theories.version {
             (self.reductions.classified, self.reductions.scanned) = (0, 0);
