@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Scratch, coppice, coppice_on, z3};
+use common::{Scratch, coppice, coppice_on, eprover_path, z3};
 use fastrand::Rng;
 
 /// A function as Coppice reads it, its SMT-LIB text for z3 with `$N` for the arguments, and its sorts, the result last.
@@ -257,4 +257,54 @@ fn distinct_objects_bound_a_sort_from_below() {
     assert_eq!(answer(&format!("{two} fof(p, axiom, p(\"x\", \"y\")).")), "sat");
     assert_eq!(answer(&format!("{two} fof(p, axiom, p(\"x\", \"y\", \"z\")).")), "unsat");
     assert_ne!(answer(&format!("{two} fof(p, axiom, q | p(\"x\", \"y\", \"z\")).")), "sat");
+}
+
+/// The answers of both saturation engines and of those that evaluate a model, with and without splitting.
+fn answers(name: &str, text: &str) -> Vec<&'static str> {
+    let eprover = eprover_path();
+    let settings = ["superposition", "e", "cdcl", "auto"].map(|engine| ["none", "max"].map(|split| (engine, split)));
+    let answer = |&(engine, split): &(&str, &str)| {
+        let flags = ["--engine", engine, "--split", split, "--timeout", "1", "--eprover", eprover.to_str().unwrap()];
+        coppice_on(&flags, name, text).verdict()
+    };
+    settings.iter().flatten().map(answer).collect()
+}
+
+#[test]
+fn a_model_holds_the_distinct_objects_that_its_branch_lacks() {
+    for rest in ["q | p(\"x\", \"y\")", "\"x\" != \"y\"", "p(1) | p(2) | q"] {
+        let found = answers("p.p", &format!("fof(one, axiom, ![X, Y]: X = Y). fof(rest, axiom, {rest})."));
+        assert!(!found.contains(&"sat"), "{rest}: {found:?}");
+    }
+    let found = answers("p.p", "fof(all, axiom, ![X]: p(X)). fof(rest, axiom, q | \"x\" != \"y\").");
+    assert!(!found.contains(&"unsat") && found.starts_with(&["sat"; 4]) && found.ends_with(&["sat"; 2]), "{found:?}");
+}
+
+#[test]
+fn a_sort_that_is_forced_to_be_too_small_is_no_model() {
+    let one_index = |index: &str| {
+        format!(
+            "(declare-const i {index}) (define-sort S () (Array {index} Bool))
+            (assert (= (store ((as const S) false) i true) ((as const S) true)))"
+        )
+    };
+    let offsets = "(declare-fun s (U) U) (declare-fun less (U U) Bool)
+        (assert (forall ((x U)) (and (less x (s x)) (not (less x x)))))
+        (assert (forall ((x U) (y U) (z U)) (=> (and (less x y) (less y z)) (less x z))))";
+    let arrays = "(declare-sort A 0) (declare-fun r (A U) U) (declare-fun w (A U U) A)
+        (assert (forall ((a A) (j U) (e U)) (= (r (w a j e) j) e)))
+        (assert (forall ((a A) (j U) (k U) (e U)) (or (= j k) (= (r (w a j e) k) (r a k)))))
+        (assert (forall ((a A) (b A)) (=> (forall ((j U)) (= (r a j) (r b j))) (= a b))))
+        (declare-const c A) (declare-const d A) (assert (distinct c d))";
+    let scripts = [
+        one_index("(Array Bool Bool)"),
+        format!("(declare-datatypes ((R 0)) (((box (content (Array U Bool)))))) {}", one_index("R")),
+        one_index("U") + offsets,
+        one_index("U") + arrays,
+        "(declare-fun f (Real) Int) (declare-fun g (Int) Real) (assert (forall ((x Real)) (= (g (f x)) x)))".into(),
+    ];
+    for script in scripts {
+        let found = answers("p.smt2", &format!("(declare-sort U 0) {script} (check-sat)"));
+        assert!(!found.contains(&"sat"), "{script}: {found:?}");
+    }
 }

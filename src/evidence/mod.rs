@@ -6,6 +6,6 @@ pub(crate) mod proof;
 mod verdict;
 
 pub(crate) use context::{Context, Fact, Stats, Switch};
-pub(crate) use model::{Model, is_finite};
+pub(crate) use model::{Model, distinct_objects, is_finite};
 pub(crate) use proof::{Recorder, Rule, Step};
 pub(crate) use verdict::{Counterexample, Reason, Verdict, Witness};

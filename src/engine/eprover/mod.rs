@@ -47,12 +47,7 @@ impl Branches {
 
     /// Why a model of the last problem need not be one of the input.
     pub(crate) fn gap(&self, cx: &Context) -> Option<String> {
-        let clauses = self.blocks.iter().flat_map(|&block| &self.clauses.block(block).clauses);
-        let equations = clauses.flat_map(|clause| &clause.literals).filter(|literal| literal.positive);
-        let sides = equations.flat_map(|literal| [literal.left, literal.right]);
-        let variables = sides.filter(|&side| matches!(cx.terms.op(side), Op::Var(_)));
-        // Only an equation on a variable can bound the size of a sort: without one, any element may be copied.
-        let bounded: Set<Sort> = variables.map(|variable| cx.terms.sort(variable)).collect();
+        let bounded: Vec<Sort> = problem::bounded_sorts(&cx.terms, &self.clauses, &self.blocks);
         self.clauses.gap(&cx.terms, &|sort| bounded.contains(&sort)).map(|gap| gap.to_string())
     }
 }

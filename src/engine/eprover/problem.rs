@@ -3,6 +3,7 @@
 //! Every symbol is generated and plain, and every disequality explicit: E has no arithmetic, and has been seen to
 //! answer wrongly on `$ite`, on quoted distinct objects and on reals.
 
+use crate::evidence::distinct_objects;
 use crate::logic::{Budget, Map, Op, Set, Sort, Stop, Symbol, Term, Terms, deep};
 use crate::prepare::clauses::{BlockId, Clausifier, Literal};
 use std::fmt::Write;
@@ -55,7 +56,10 @@ impl TptpProblem {
         clauses: &Clausifier,
         blocks: &[BlockId],
     ) -> Result<Self, Stop> {
-        let elements: Vec<Term> = elements_ranged_over(terms, clauses, blocks);
+        let mut elements: Vec<Term> = elements_ranged_over(terms, clauses, blocks);
+        for sort in bounded_sorts(terms, clauses, blocks) {
+            elements.extend(distinct_objects(terms, sort));
+        }
         let problem = Self { text: String::new(), sources: vec![], symbols: vec![] };
         let predicates: bool = !clauses.booleans_are_terms();
         let mut writer = Writer { terms, budget, predicates, numbers: Map::default(), variables: vec![], problem };
@@ -90,14 +94,25 @@ impl TptpProblem {
     }
 }
 
+/// Only an equation on a variable can bound the size of a sort: without one, any element may be copied.
+pub(super) fn bounded_sorts(terms: &Terms, clauses: &Clausifier, blocks: &[BlockId]) -> Vec<Sort> {
+    let literals = blocks.iter().flat_map(|&id| &clauses.block(id).clauses).flat_map(|clause| &clause.literals);
+    let sides = literals.filter(|literal| literal.positive).flat_map(|literal| [literal.left, literal.right]);
+    sorts_of(terms, sides.filter(|&side| matches!(terms.op(side), Op::Var(_))))
+}
+
+fn sorts_of(terms: &Terms, vars: impl Iterator<Item = Term>) -> Vec<Sort> {
+    let mut sorts: Vec<Sort> = vars.map(|var| terms.sort(var)).collect();
+    sorts.sort_unstable();
+    sorts.dedup();
+    sorts
+}
+
 /// The constant constructors of the sorts of the variables. A model must have them even if no clause mentions them.
 fn elements_ranged_over(terms: &mut Terms, clauses: &Clausifier, blocks: &[BlockId]) -> Vec<Term> {
     let literals = blocks.iter().flat_map(|&id| &clauses.block(id).clauses).flat_map(|clause| &clause.literals);
     let vars = literals.flat_map(|literal| [literal.left, literal.right]).flat_map(|side| terms.free_vars(side));
-    let mut sorts: Vec<Sort> = vars.map(|&var| terms.sort(var)).collect();
-    sorts.sort_unstable();
-    sorts.dedup();
-    let constructors = sorts.into_iter().flat_map(|sort| terms.constructors(sort));
+    let constructors = sorts_of(terms, vars.copied()).into_iter().flat_map(|sort| terms.constructors(sort));
     let constants: Vec<Symbol> = constructors.filter(|one| one.selectors.is_empty()).map(|one| one.symbol).collect();
     constants.into_iter().map(|symbol| terms.app(symbol, &[])).collect()
 }

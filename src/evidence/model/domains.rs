@@ -1,7 +1,7 @@
 //! The values of a sort: some value, all values, and whether there are finitely many.
 
 use super::Model;
-use crate::logic::{Args, Rational, Set, Sort, SortKind, Term, Terms, deep};
+use crate::logic::{Args, Rational, Set, Sort, SortKind, Symbol, SymbolKind, Term, Terms, deep};
 
 /// A sort with more values counts as too large to list.
 const MAX_LISTED: usize = 4096;
@@ -9,6 +9,21 @@ const MAX_LISTED: usize = 4096;
 /// Whether a sort has finitely many values in every model.
 pub(crate) fn is_finite(terms: &Terms, sort: Sort) -> bool {
     is_built_from(terms, sort, SortKind::Bool, &mut vec![], &mut Set::default())
+}
+
+/// The quoted names and numerals of a free sort. Each is an element of every model, even if no formula at hand holds it:
+/// the readers already turn `"a" != "b"` into `true`. The values that the prover makes start with a letter or `@`.
+pub(crate) fn distinct_objects(terms: &mut Terms, sort: Sort) -> Vec<Term> {
+    let is_object = |&symbol: &Symbol| -> bool {
+        let declared = terms.symbol(symbol);
+        (declared.kind, declared.result) == (SymbolKind::Value, sort)
+            && !declared.name.starts_with(|first: char| first.is_alphabetic() || first == '@')
+    };
+    let objects: Vec<Symbol> = match terms.sort_kind(sort) {
+        SortKind::Free => (0..terms.symbol_count()).map(Symbol::at).filter(is_object).collect(),
+        _ => vec![],
+    };
+    objects.into_iter().map(|symbol| terms.app(symbol, &[])).collect()
 }
 
 /// Whether a sort is built, without recursion, from Booleans and sorts of the kind `base`.
@@ -74,7 +89,7 @@ impl Model {
         }
         self.some_value(terms, sort);
         match terms.sort_kind(sort) {
-            SortKind::Free => self.sorts.universes.get(&sort).cloned(),
+            SortKind::Free => Some(self.universe(terms, sort)),
             SortKind::Array(index, element) => {
                 let indexes: Vec<Term> = self.all_values(terms, index)?;
                 let rows: Vec<Args> = self.all_tuples(terms, &vec![element; indexes.len()])?;
@@ -92,6 +107,15 @@ impl Model {
             }
             _ => Some(vec![Term::FALSE, Term::TRUE]),
         }
+    }
+
+    fn universe(&mut self, terms: &mut Terms, sort: Sort) -> Vec<Term> {
+        let universe: &mut Vec<Term> = self.sorts.universes.entry(sort).or_default();
+        if self.sorts.completed.insert(sort) {
+            let present: Set<Term> = universe.iter().copied().collect();
+            universe.extend(distinct_objects(terms, sort).into_iter().filter(|object| !present.contains(object)));
+        }
+        universe.clone()
     }
 
     fn all_tuples(&mut self, terms: &mut Terms, sorts: &[Sort]) -> Option<Vec<Args>> {

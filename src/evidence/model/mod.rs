@@ -2,15 +2,15 @@
 //!
 //! A value is a term in normal form, so equal values have equal handles: `true`, `false`, a number, a constant of kind
 //! [`SymbolKind::Value`], a constructor applied to values, or stores of values into a constant array. A free sort
-//! holds just the elements that the model has made for it.
+//! holds just the input's distinct objects and the elements that the model has made for it.
 
 mod arrays;
 mod domains;
 mod evaluate;
 
-pub(crate) use domains::is_finite;
+pub(crate) use domains::{distinct_objects, is_finite};
 
-use crate::logic::{Args, Map, Op, Sort, Symbol, SymbolKind, Term, Terms};
+use crate::logic::{Args, Map, Op, Set, Sort, Symbol, SymbolKind, Term, Terms};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Model {
@@ -25,6 +25,8 @@ pub(crate) struct Model {
 #[derive(Clone, Debug, Default)]
 struct Sorts {
     universes: Map<Sort, Vec<Term>>,
+    /// The sorts whose universe is known to hold all their distinct objects.
+    completed: Set<Sort>,
     /// The first value of each sort, which is also a function's value outside its table.
     defaults: Map<Sort, Term>,
 }
