@@ -42,8 +42,14 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
         };
         let counterexample = counterexample.map(|branch| json!({ "branch": branch.name, "literals": branch.literals }));
         let report: Value = json!({
-            "version": JSON_VERSION, "answer": answer, "branches": total, "refuted": refuted, "counterexample": counterexample,
-            "again": listed(&again), "candidates": listed(&candidates), "other_runs": collection.strays,
+            "version": JSON_VERSION,
+            "answer": answer,
+            "branches": total,
+            "refuted": refuted,
+            "counterexample": counterexample,
+            "again": listed(&again),
+            "candidates": listed(&candidates),
+            "other_runs": collection.strays,
         });
         return print(&format!("{report}\n")).map(|()| Exit::Success);
     }

@@ -124,19 +124,17 @@ impl Flags {
 
     /// The arguments that make a child process prove as these flags say, on one thread.
     pub(super) fn for_child(&self) -> Vec<OsString> {
-        let engine: Option<String> =
-            self.engine.to_possible_value().map(|name| format!("--engine={}", name.get_name()));
-        let words = ([format!("--split={}", self.split), format!("--seed={}", self.seed), "--jobs=1".into()]
-            .into_iter())
-        .chain(engine)
-        .chain(self.no_learn.then(|| "--no-learn".into()))
-        .chain(self.timeout.map(|time| format!("--timeout={}", time.as_secs_f64())))
-        .chain(self.memory.map(|mebibytes| format!("--memory={mebibytes}")))
-        .chain(self.theory.iter().map(|theory| format!("--theory={theory}")))
-        .chain(self.enable.iter().map(|switch| format!("--enable={}", switch.name)))
-        .chain(self.disable.iter().map(|switch| format!("--disable={}", switch.name)));
+        let mut words: Vec<String> =
+            vec![format!("--split={}", self.split), format!("--seed={}", self.seed), "--jobs=1".into()];
+        words.extend(self.engine.to_possible_value().map(|name| format!("--engine={}", name.get_name())));
+        words.extend(self.no_learn.then(|| "--no-learn".into()));
+        words.extend(self.timeout.map(|time| format!("--timeout={}", time.as_secs_f64())));
+        words.extend(self.memory.map(|mebibytes| format!("--memory={mebibytes}")));
+        words.extend(self.theory.iter().map(|theory| format!("--theory={theory}")));
+        words.extend(self.enable.iter().map(|switch| format!("--enable={}", switch.name)));
+        words.extend(self.disable.iter().map(|switch| format!("--disable={}", switch.name)));
         let eprover = self.eprover.iter().flat_map(|path| ["--eprover".into(), path.into()]);
-        words.map(OsString::from).chain(eprover).collect()
+        words.into_iter().map(OsString::from).chain(eprover).collect()
     }
 
     /// Reads a problem with the theories of `--theory`.

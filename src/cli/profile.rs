@@ -114,11 +114,19 @@ fn object(names: &Names<'_>, profile: &Profile, total: u64, outcome: &str) -> Va
         let (file, line) = names.origin(axiom).map(|origin| (&*origin.file, origin.line)).unzip();
         json!({ "file": file, "line": line, "name": names.name(axiom), "formula": names.terms.show(axiom) })
     };
-    let rows = profile.axioms.iter().map(|row| json!({ "axiom": identity(row.formula), "instances": row.instances, "depth": row.depth, "cost": row.cost }));
+    let rows = profile.axioms.iter().map(|row| {
+        json!({ "axiom": identity(row.formula), "instances": row.instances, "depth": row.depth, "cost": row.cost })
+    });
     let matching_loop: Option<Value> = profile.matching_loop.as_ref().map(|found| {
         let axioms: Vec<Value> = found.axioms.iter().map(|&axiom| identity(axiom)).collect();
         let terms: Vec<Vec<String>> = found.rounds.iter().map(|values| names.values(values)).collect();
         json!({ "rounds": found.repeats, "axioms": axioms, "terms": terms })
     });
-    json!({ "version": JSON_VERSION, "outcome": outcome, "instances": total, "axioms": rows.collect::<Vec<Value>>(), "loop": matching_loop })
+    json!({
+        "version": JSON_VERSION,
+        "outcome": outcome,
+        "instances": total,
+        "axioms": rows.collect::<Vec<Value>>(),
+        "loop": matching_loop,
+    })
 }

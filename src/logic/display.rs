@@ -5,6 +5,37 @@ use super::{Op, Sort, Term, Terms};
 /// A shared term may be exponential as a tree, so the text is cut after this many operators.
 const MAX_OPERATORS: usize = 200;
 
+impl Op {
+    /// SMT-LIB's word for the operator. Symbols, variables and numbers have names of their own, and none here.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::True => "true",
+            Self::False => "false",
+            Self::Not => "not",
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Ite => "ite",
+            Self::Eq => "=",
+            Self::Distinct => "distinct",
+            Self::Forall(_) => "forall",
+            Self::Pattern => "pattern",
+            Self::NoPattern => "no-pattern",
+            Self::Add => "+",
+            Self::Mul => "*",
+            Self::Le => "<=",
+            Self::Div => "/",
+            Self::IntDiv => "div",
+            Self::Mod => "mod",
+            Self::ToInt => "to_int",
+            Self::ToReal => "to_real",
+            Self::Select => "select",
+            Self::Store => "store",
+            Self::ConstArray => "const",
+            Self::App(_) | Self::Var(_) | Self::Number(_) => "",
+        }
+    }
+}
+
 impl Terms {
     /// The term in prefix notation, in the user's names.
     pub(crate) fn show(&self, term: Term) -> String {
@@ -34,27 +65,7 @@ impl Terms {
             Op::Var(index) => &format!("X{index}"),
             Op::Number(_) => &self.as_number(term).map(ToString::to_string).unwrap_or_default(),
             Op::App(symbol) => &self.symbol(symbol).name,
-            Op::True => "true",
-            Op::False => "false",
-            Op::Not => "not",
-            Op::And => "and",
-            Op::Or => "or",
-            Op::Ite => "ite",
-            Op::Eq => "=",
-            Op::Distinct => "distinct",
-            Op::Pattern => "pattern",
-            Op::NoPattern => "no-pattern",
-            Op::Add => "+",
-            Op::Mul => "*",
-            Op::Le => "<=",
-            Op::Div => "/",
-            Op::IntDiv => "div",
-            Op::Mod => "mod",
-            Op::ToInt => "to_int",
-            Op::ToReal => "to_real",
-            Op::Select => "select",
-            Op::Store => "store",
-            Op::ConstArray => "const",
+            op => op.name(),
         };
         show_list(head, self.args(term), text, room, &mut item);
     }

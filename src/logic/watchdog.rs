@@ -25,7 +25,11 @@ fn take_turns() {
             thread::park();
         }
         thread::sleep(pause.take().unwrap_or(FIRST_PAUSE));
-        duties().retain_mut(|duty| duty().inspect(|&wanted| pause = pause.into_iter().chain([wanted]).min()).is_some());
+        duties().retain_mut(|duty| {
+            let Some(wanted) = duty() else { return false };
+            pause = Some(pause.map_or(wanted, |shortest| shortest.min(wanted)));
+            true
+        });
     }
 }
 

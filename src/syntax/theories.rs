@@ -17,7 +17,8 @@ const FIXED: [(&str, &str); 7] = [
 ];
 
 /// The built-in theories, as a message lists them.
-pub(crate) const NAMES: &str = "arrays, arrays-ext, lists, lists-ext, sets, sets-ext, offsets, offsets-mod:K, records:FIELD,..., records-ext:FIELD,...";
+pub(crate) const NAMES: &str = "arrays, arrays-ext, lists, lists-ext, sets, sets-ext, offsets, offsets-mod:K, \
+    records:FIELD,..., records-ext:FIELD,...";
 
 /// The native text of a built-in theory; nothing if there is none of this name, and an error for bad parameters.
 pub(crate) fn text(theory: &str) -> Option<Result<Cow<'static, str>, String>> {

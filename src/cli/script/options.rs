@@ -44,11 +44,9 @@ impl Script<'_, '_> {
         let is_fresh: bool = self.run.session.problem().assertions.is_empty() && self.named.is_empty();
         if let Some(flag) = self.options.flag(name) {
             let on: bool = value.parse().map_err(|_| refuse("true or false"))?;
-            if on
-                && !*flag
-                && !is_fresh
-                && matches!(name, ":produce-unsat-cores" | ":produce-proofs" | ":produce-assertions")
-            {
+            let must_be_early: bool =
+                matches!(name, ":produce-unsat-cores" | ":produce-proofs" | ":produce-assertions");
+            if must_be_early && on && !*flag && !is_fresh {
                 return Ok(Response::Unavailable(format!("{name} must be set before the first assertion")));
             }
             *flag = on;

@@ -6,11 +6,13 @@ use crate::logic::{Map, Op, Rational, Sort, SortKind, deep};
 use crate::syntax::error::{Parsed, quote, wrong_arity};
 use crate::syntax::sexp::{Forest, Items, Kind, Name, Sexp};
 
-/// The words that are no function of the user's, unless they stand between bars.
-pub(super) const RESERVED: [&str; 27] = [
-    "true", "false", "not", "and", "or", "->", "<->", "ite", "=", "neq", "distinct", "forall", "exists", "as", "+",
-    "-", "*", "/", "div", "mod", "<", "<=", ">", ">=", "to_int", "to_real", "theory",
-];
+/// These words and the next are no function of the user's, unless they stand between bars.
+pub(super) const LOGICAL: [&str; 13] =
+    ["true", "false", "not", "and", "or", "->", "<->", "ite", "=", "neq", "distinct", "forall", "exists"];
+
+/// These may still name a constant.
+pub(super) const RESERVED: [&str; 14] =
+    ["as", "+", "-", "*", "/", "div", "mod", "<", "<=", ">", ">=", "to_int", "to_real", "theory"];
 
 /// What a label stands for, as long as its free variables mean the same.
 enum Shared {
@@ -165,7 +167,7 @@ impl<'a, 'b> Formulas<'a, 'b> {
             (_, b"false") => return Ok(self.connective(Op::False, &[])),
             (_, [b'-', b'0'..=b'9', ..]) => return self.number(sexp),
             _ if is_capital(sexp.text()) => self.capital(sexp, name)?,
-            _ if self.functions[name.index()].is_none() && RESERVED[..12].contains(&sexp.text()) => {
+            _ if self.functions[name.index()].is_none() && LOGICAL.contains(&sexp.text()) => {
                 return Err(sexp.fault(format!("{} must follow a `(`", quote(sexp.text()))));
             }
             _ => return self.application(sexp, sexp, sexp.items()),

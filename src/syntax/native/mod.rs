@@ -213,5 +213,5 @@ impl Formulas<'_, '_> {
 
 /// Whether a name would be read as a variable or an operator.
 pub(super) fn needs_bars(name: &str) -> bool {
-    formulas::is_capital(name) || formulas::RESERVED.contains(&name)
+    formulas::is_capital(name) || formulas::LOGICAL.contains(&name) || formulas::RESERVED.contains(&name)
 }

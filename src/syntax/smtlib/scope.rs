@@ -55,7 +55,8 @@ pub(super) struct Scope {
     family_names: Vec<(Name, Option<Family>)>,
     /// What was declared before `reset-assertions` may still be used, as clients of z3 expect, and may be declared
     /// again, as the standard says. These count the globals and the families at that point.
-    stale: (usize, usize),
+    stale_globals: usize,
+    stale_families: usize,
     /// Each bound name, with the term that it stood for before.
     locals: Vec<(Name, Option<Term>)>,
     /// The number of variables in scope.
@@ -83,9 +84,7 @@ impl Scope {
     /// The functions of this name, the latest first.
     #[inline]
     pub(super) fn meanings(&self, name: Name) -> impl Iterator<Item = &Meaning> {
-        let global = |position: Option<u32>| position.map(|position| &self.globals[position as usize]);
-        std::iter::successors(global(self.entry(name).global), move |later| global(later.overloads))
-            .map(|global| &global.meaning)
+        self.meanings_since(name, 0)
     }
 
     pub(super) fn define(&mut self, name: Name, meaning: Meaning) {
@@ -99,24 +98,30 @@ impl Scope {
 
     /// The meanings that a new declaration of this name must not repeat.
     pub(super) fn rivals(&self, name: Name) -> impl Iterator<Item = &Meaning> {
-        let global =
-            |position: Option<u32>| Some(&self.globals[position.filter(|&it| it as usize >= self.stale.0)? as usize]);
+        self.meanings_since(name, self.stale_globals)
+    }
+
+    #[inline]
+    fn meanings_since(&self, name: Name, first: usize) -> impl Iterator<Item = &Meaning> {
+        let global = move |position: Option<u32>| -> Option<&Global> {
+            position.map(|it| it as usize).filter(|&it| it >= first).map(|it| &self.globals[it])
+        };
         std::iter::successors(global(self.entry(name).global), move |later| global(later.overloads))
             .map(|global| &global.meaning)
     }
 
     pub(super) fn has_rival_family(&self, name: Name) -> bool {
-        self.entry(name).family.is_some_and(|family| family.index() >= self.stale.1)
+        self.entry(name).family.is_some_and(|family| family.index() >= self.stale_families)
     }
 
     pub(super) fn make_stale(&mut self) {
-        self.stale = (self.globals.len(), self.sorts.families.len());
+        (self.stale_globals, self.stale_families) = (self.globals.len(), self.sorts.families.len());
     }
 
     /// In the order of their declaration, without the stale ones that were declared again.
     pub(super) fn visible(&self) -> impl Iterator<Item = &Global> {
         let is_visible = |&(position, global): &(usize, &Global)| {
-            position >= self.stale.0 || self.entry(global.name).global == Some(position as u32)
+            position >= self.stale_globals || self.entry(global.name).global == Some(position as u32)
         };
         self.globals.iter().enumerate().filter(is_visible).map(|(_, global)| global)
     }
@@ -149,7 +154,7 @@ impl Scope {
         for (name, hidden) in self.family_names.drain(mark.families.min(self.family_names.len())..).rev() {
             self.entries[name.index()].family = hidden;
         }
-        self.stale.0 = self.stale.0.min(self.globals.len());
+        self.stale_globals = self.stale_globals.min(self.globals.len());
     }
 
     pub(super) fn numeral_sort(&self) -> Sort {

@@ -132,9 +132,8 @@ impl<'a> Writer<'a> {
             Op::Var(_) => &format!("X{}", self.variables[&term]),
             Op::Number(_) => &super::smtlib::number(terms, term),
             Op::App(symbol) => &self.symbols[&symbol],
-            Op::Forall(_) => "forall",
             Op::Eq if terms.sort(args[0]) == Sort::BOOL => "<->",
-            _ => super::smtlib::operator(op),
+            _ => op.name(),
         };
         if args.is_empty() {
             self.text.push_str(head);

@@ -89,20 +89,10 @@ fn logic(terms: &Terms, inventory: &Inventory) -> String {
         (true, (_, false)) => "AUFLIA",
         (true, _) | (_, (true, true)) => return "ALL".into(),
         (false, (false, false)) => "UF",
-        (false, (true, _)) => {
-            if is_free {
-                "UFLIA"
-            } else {
-                "LIA"
-            }
-        }
-        (false, (_, true)) => {
-            if is_free {
-                "UFLRA"
-            } else {
-                "LRA"
-            }
-        }
+        (false, (true, _)) if is_free => "UFLIA",
+        (false, (true, _)) => "LIA",
+        (false, (_, true)) if is_free => "UFLRA",
+        (false, (_, true)) => "LRA",
     };
     format!("{}{theories}", if is_quantified { "" } else { "QF_" })
 }
@@ -271,7 +261,7 @@ impl<'a> Writer<'a> {
             (_, Op::Number(_)) => &number(terms, term),
             (_, Op::App(symbol)) => &self.head(symbol),
             (_, Op::ConstArray) => &format!("(as const {})", self.sort(terms.sort(term))),
-            (_, op) => operator(op),
+            (_, op) => op.name(),
         };
         if terms.args(term).is_empty() {
             return self.text.push_str(head);
@@ -319,30 +309,4 @@ pub(super) fn number(terms: &Terms, term: Term) -> String {
         _ => format!("(/ {}.0 {}.0)", value.abs().numerator(), value.denominator()),
     };
     if value.is_negative() { format!("(- {magnitude})") } else { magnitude }
-}
-
-/// The word for an operator that carries nothing with it.
-pub(super) fn operator(op: Op) -> &'static str {
-    match op {
-        Op::True => "true",
-        Op::False => "false",
-        Op::Not => "not",
-        Op::And => "and",
-        Op::Or => "or",
-        Op::Ite => "ite",
-        Op::Eq => "=",
-        Op::Distinct => "distinct",
-        Op::Add => "+",
-        Op::Mul => "*",
-        Op::Le => "<=",
-        Op::Div => "/",
-        Op::IntDiv => "div",
-        Op::Mod => "mod",
-        Op::ToInt => "to_int",
-        Op::ToReal => "to_real",
-        Op::Select => "select",
-        Op::Store => "store",
-        Op::ConstArray => "const",
-        Op::App(_) | Op::Var(_) | Op::Forall(_) | Op::Number(_) | Op::Pattern | Op::NoPattern => "",
-    }
 }

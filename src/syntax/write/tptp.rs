@@ -170,7 +170,7 @@ impl Writer<'_> {
             Op::Mod => "$remainder_e",
             Op::ToInt => "$to_int",
             Op::ToReal => "$to_real",
-            op @ (Op::Select | Op::Store | Op::ConstArray) => super::smtlib::operator(op),
+            op @ (Op::Select | Op::Store | Op::ConstArray) => op.name(),
         };
         self.text.push_str(head);
         if args.is_empty() { Ok(()) } else { self.list("(", args, ",", ")") }
