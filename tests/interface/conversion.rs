@@ -79,8 +79,10 @@ fn random_problems_keep_their_answer_through_every_format() {
 #[test]
 fn a_finite_sort_stays_apart_from_the_others() {
     let one = "(declare-sort S 0) (declare-sort T 0) (assert (forall ((x S) (y S)) (= x y)))
-        (declare-const a S) (declare-const b S) (declare-const c T) (declare-const d T) (declare-fun f (S) T)";
-    for (claim, answer) in [("(distinct c d)", "sat"), ("(distinct (f a) (f b))", "unsat")] {
+        (declare-const a S) (declare-const b S) (declare-const c T) (declare-const d T) (declare-fun f (S) T)
+        (declare-fun q (S) Bool)";
+    let unconnected = "(exists ((x S) (y S)) (and (distinct c d) (q x) (not (q y))))";
+    for (claim, answer) in [("(distinct c d)", "sat"), ("(distinct (f a) (f b))", "unsat"), (unconnected, "unsat")] {
         for (format, name) in FORMATS {
             let text = convert("a.smt2", &format!("{one} (assert {claim})"), format);
             assert_eq!(z3(&convert(name, &text, "smtlib")).verdict(), answer, "{text}");

@@ -15,7 +15,9 @@ struct Writer<'a> {
     symbols: Map<Symbol, String>,
     /// The sorts that `as` must state for a variable in an equation, which may bound the size of its sort.
     sorts: Map<Sort, String>,
-    /// The symbols whose result `as` must still state, since such a variable ranges over it.
+    /// The free sorts that have such a variable. Inference must not give any of their terms another sort.
+    bounded: Set<Sort>,
+    /// The symbols with a result of those sorts that `as` has not yet stated.
     unstated: Set<Symbol>,
     variables: Map<Term, usize>,
     /// The label of each shared term, once it has been written.
@@ -91,6 +93,7 @@ impl<'a> Writer<'a> {
             text: String::new(),
             symbols,
             sorts,
+            bounded,
             unstated,
             variables: inventory.variables(terms),
             labels,
@@ -148,7 +151,8 @@ impl<'a> Writer<'a> {
             let is_unclear: bool = match op {
                 Op::Eq | Op::Distinct | Op::Ite => sort != Sort::BOOL && matches!(terms.op(arg), Op::Var(_)),
                 Op::Le | Op::Add | Op::Mul => sort == Sort::REAL && position == 0 && !has_number,
-                Op::App(_) => sort == Sort::BOOL && matches!(terms.op(arg), Op::App(_) | Op::Var(_) | Op::Ite),
+                Op::App(_) if sort == Sort::BOOL => matches!(terms.op(arg), Op::App(_) | Op::Var(_) | Op::Ite),
+                Op::App(_) => self.bounded.contains(&sort) && matches!(terms.op(arg), Op::Var(_)),
                 _ => false,
             };
             let is_unclear: bool =
