@@ -54,6 +54,30 @@ fn the_stack_scopes_assertions_and_declarations() {
 }
 
 #[test]
+fn a_recursive_function_lasts_as_long_as_its_equation() {
+    let definition = "(define-fun-rec f ((x Int)) Int (ite (> x 0) (f (- x 1)) 1))";
+    assert_dialogue(&format!(
+        "(declare-const y Int) {definition} (reset-assertions) (assert (= y 0)) (assert (= (f y) 2)) => (error ...
+        (reset) (set-option :global-declarations true) (push 1) {definition} (pop 1)
+        (assert (= (f 1) 2)) (check-sat) => unsat
+        (reset-assertions) (check-sat-assuming ((= (f 0) 2))) => unsat
+        (reset) (check-sat) => sat"
+    ));
+    let script = format!(
+        "(set-option :global-declarations true) (push 1) {definition} (pop 1) (assert (= (f 1) 2)) (check-sat)"
+    );
+    assert!(coppice_on(&["check", "--certify"], "a.smt2", script).stdout.contains("proof checked"));
+}
+
+#[test]
+fn literals_keep_their_meaning() {
+    assert_dialogue(
+        r#"(declare-const |true| Bool) (assert (= "a" (_ char #x30000))) => (error ... / (error ...
+        (assert (distinct "a" (_ char #x61))) (check-sat) => unsat"#,
+    );
+}
+
+#[test]
 fn an_error_changes_nothing_and_the_session_goes_on() {
     assert_dialogue(
         "(declare-const p Bool) ) (frobnicate 1) => (error ... / (error ...
@@ -90,7 +114,9 @@ fn values_assignments_and_cores() {
 fn z3_accepts_a_model_of_every_kind_of_sort() {
     let sorts = "(declare-sort U 0) (declare-datatypes ((L 1)) ((par (T) ((nil) (cons (hd T) (tl (L T)))))))";
     let symbols = "(declare-fun f (U Int) Real) (declare-const u U) (declare-const |v v| U) (declare-const l (L Int))
-        (declare-const a (Array Int (L Int))) (declare-fun unused (Bool) U)";
+        (declare-const a (Array Int (L Int))) (declare-fun unused (Bool) U) (declare-const s String)
+        (declare-const bits (Array Int (_ BitVec 4))) (declare-fun float (RoundingMode) Float32)
+        (declare-const mode RoundingMode) (declare-const sequence (Seq Int))";
     let assertions =
         "(assert (< (f u 1) (f |v v| 1) (- 0.5) (f u 2))) (assert (> (hd (tl l)) 3)) (assert ((_ is cons) (tl l)))
         (assert ((_ is cons) l)) (assert (distinct l (select a 0) (select a 1)))";

@@ -15,6 +15,10 @@ const MAX_LEVELS: usize = 1 << 20;
 pub(super) struct Stack {
     levels: Vec<Mark>,
     global_declarations: bool,
+    /// The equations of the recursive functions that were declared globally, which no `pop` removes.
+    pub(super) global_equations: Vec<Assertion>,
+    /// Where the first other one was declared outside all levels. It must not outlast its equation.
+    first_recursive: Option<Mark>,
 }
 
 /// The arguments of a command that has this shape.
@@ -68,9 +72,9 @@ impl<'a> Elaborator<'a> {
             "push" | "pop" | "reset" | "reset-assertions" => self.change_stack(sexp, head.text(), items, stack)?,
             "define-fun-rec" => {
                 let [name, params, result, body] = arguments(sexp, "NAME ((NAME SORT) ...) SORT TERM")?;
-                Command::Define(self.define_recursive(&[([name, params, result], body)])?)
+                self.recursive(&[([name, params, result], body)], stack)?
             }
-            "define-funs-rec" => Command::Define(self.define_recursive(&recursive_group(sexp)?)?),
+            "define-funs-rec" => self.recursive(&recursive_group(sexp)?, stack)?,
             _ => self.declaration(sexp, head, items).map(|()| Command::Declare)?,
         })
     }
@@ -119,6 +123,17 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    fn recursive(&mut self, group: &[(Heading<'a>, Sexp<'a>)], stack: &mut Stack) -> Parsed<Command> {
+        let before: Mark = self.scope.mark();
+        let mut equations: Vec<Assertion> = self.define_recursive(group)?;
+        if stack.global_declarations {
+            stack.global_equations.append(&mut equations);
+        } else if stack.levels.is_empty() {
+            stack.first_recursive.get_or_insert(before);
+        }
+        Ok(Command::Define(equations))
+    }
+
     fn assertion(&mut self, command: Sexp<'a>) -> Parsed<Assertion> {
         let [body] = arguments(command, "TERM")?;
         let origin = Some(command.origin());
@@ -151,7 +166,7 @@ impl<'a> Elaborator<'a> {
                 (*stack, self.scope.real_numerals) = (Stack::default(), false);
                 (Command::Reset, Some(Mark::default()))
             }
-            _ => (Command::ResetAssertions, stack.levels.drain(..).next()),
+            _ => (Command::ResetAssertions, stack.first_recursive.take().or(stack.levels.drain(..).next())),
         };
         if let Some(mark) = mark.filter(|_| !stack.global_declarations) {
             self.scope.rewind(mark);

@@ -44,7 +44,7 @@ impl<'a> Elaborator<'a> {
             }
             Meaning::Selector(..) => false,
         };
-        if self.scope.rivals(name.symbol()?).any(clashes) || matches!(name.text(), "true" | "false") {
+        if self.scope.rivals(name.symbol()?).any(clashes) || matches!(name.word(), "true" | "false") {
             return Err(declared_twice(name));
         }
         self.scope.define(name.symbol()?, meaning);

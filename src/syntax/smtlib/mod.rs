@@ -142,12 +142,13 @@ impl Reader {
         })
     }
 
-    /// The axioms of `--theory`, over the functions in scope.
+    /// The axioms outside the stack: those of `--theory`, over the functions in scope, and of global definitions.
     pub(crate) fn theories(&self, terms: &mut Terms, options: &Options) -> Result<Problem, ReadError> {
         let mut problem = Problem { language: Language::SmtLib, ..Problem::default() };
         if !options.theories.is_empty() {
             native::add_theories(terms, &mut problem, &self.declared(), None, options)?;
         }
+        problem.assertions.extend_from_slice(&self.stack.global_equations);
         Ok(problem)
     }
 }

@@ -74,6 +74,13 @@ impl Elaborator<'_> {
         }
     }
 
+    /// The string of `(_ char #x61)`.
+    pub(super) fn character(&mut self, code: &str) -> Option<Term> {
+        let escape: String = format!("\\u{{{}}}", code.strip_prefix("#x")?);
+        unicode_escape(&escape).filter(|&(_, length)| length == escape.len())?;
+        Some(self.string(&format!("\"{escape}\"")))
+    }
+
     /// The application of a function of these theories; `result` is what `as` says.
     pub(super) fn opaque_term(
         &mut self,

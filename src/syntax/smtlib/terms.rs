@@ -128,6 +128,9 @@ impl<'a> Elaborator<'a> {
             ("is", Some([constructor]), _) => {
                 self.test(at, constructor.items().next().unwrap_or(constructor).symbol()?, args)
             }
+            ("char", Some([code]), []) => {
+                self.character(code.text()).ok_or_else(|| code.expected("`#x0` to `#x2ffff`"))
+            }
             ("divisible", Some([divisor]), _) => {
                 let divisor: Term = self.term_of_sort(divisor, Sort::INT)?;
                 self.divisible(at, divisor, args)

@@ -211,10 +211,25 @@ impl<'a> Writer<'a> {
                 format!("(_ is {})", name.unwrap_or_else(|| symbol(&self.terms.symbol(constructor).name)))
             }
             (_, SymbolKind::Opaque) => declaration.name.to_string(),
+            (_, SymbolKind::Fresh) if self.terms.sort_kind(declaration.result) == SortKind::Opaque => {
+                self.any_literal(declaration.result)
+            }
             (_, SymbolKind::Value) if is_literal => declaration.name.to_string(),
             (_, SymbolKind::Value) => qualified(&format!("@v{}", head.index())),
             (_, SymbolKind::Constructor(_)) if self.is_ambiguous(head) => qualified(&symbol(&declaration.name)),
             _ => symbol(&declaration.name),
+        }
+    }
+
+    /// Stands where a model leaves a value of an opaque sort open, since it holds for each.
+    fn any_literal(&self, sort: Sort) -> String {
+        match self.terms.sort_name(sort) {
+            "String" => "\"\"".into(),
+            "RoundingMode" => "RNE".into(),
+            "RegLan" => "re.none".into(),
+            "RegEx" => format!("(as re.none {})", self.sort(sort)),
+            "Seq" => format!("(as seq.empty {})", self.sort(sort)),
+            indexed => indexed.replace("BitVec", "bv0").replace("FloatingPoint", "+zero"),
         }
     }
 
