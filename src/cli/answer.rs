@@ -1,7 +1,7 @@
 //! A verdict in the words of its input's language, as text or JSON.
 
 use super::failure::{note, print};
-use super::{Failure, Flags};
+use super::{Exit, Failure, Flags};
 use crate::evidence::{Context, Counterexample, Reason, Stats, Verdict, Witness};
 use crate::logic::{Language, Op, Stop, Term, Terms};
 use serde_json::{Map, Value, json};
@@ -60,9 +60,9 @@ impl Reporter {
     }
 
     /// What to print if the search does not come back in time.
-    pub(super) fn last_words(&self) -> impl FnOnce(Stop) + Send + use<> {
+    pub(super) fn last_words(&self) -> impl FnOnce(Stop) -> Exit + Send + use<> {
         let reporter: Self = self.clone();
-        move |stop| drop(reporter.report(&Context::default(), &stop.into()))
+        move |stop| reporter.report(&Context::default(), &stop.into()).map_or_else(Failure::report, |()| Exit::Success)
     }
 
     fn word(&self, verdict: &Verdict) -> &'static str {

@@ -2,10 +2,10 @@
 
 use super::answer::JSON_VERSION;
 use super::failure::print;
-use super::{Exit, Failure, Flags, Outcome};
+use super::{Exit, Failure, Flags, Outcome, guard};
 use crate::kernel::{self, Refusal, Rejection, Report};
 use crate::logic::Budget;
-use crate::syntax::{ReadError, Source};
+use crate::syntax::Source;
 use serde_json::{Value, json};
 use std::fs::File;
 use std::io::BufReader;
@@ -22,16 +22,17 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let budget: Budget = flags.budget();
-    let problem = Source::read(&args.problem)?;
+    let problem: Source = guard::bounded(&budget, flags.memory_bytes(), || Source::read(&args.problem))?;
     let proof: File = File::open(&args.proof).map_err(|error| Failure::at(&args.proof, error))?;
     if args.proof.is_dir() {
         return Err(Failure::at(&args.proof, "this is a folder, not a proof"));
     }
-    let (text, fields, exit) = match kernel::check(problem, &flags.options(&budget), BufReader::new(proof)) {
+    let check = || kernel::check(problem, &flags.options(&budget), BufReader::new(proof));
+    let (text, fields, exit) = match guard::bounded(&budget, flags.memory_bytes(), check) {
         Ok(report) => accepted(&report),
         Err(Refusal::Unreadable(error)) => return Err(error.into()),
         Err(Refusal::Rejected(rejection)) => {
-            budget.poll().map_err(ReadError::from)?;
+            budget.poll()?;
             rejected(&rejection)
         }
     };

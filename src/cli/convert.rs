@@ -1,7 +1,7 @@
 //! `coppice convert`.
 
 use super::failure::print;
-use super::{Exit, Flags, Format, Outcome};
+use super::{Exit, Flags, Format, Outcome, guard};
 use crate::evidence::Context;
 use crate::logic::Problem;
 use crate::syntax::{self, Options, ReadError};
@@ -22,8 +22,11 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let mut cx: Context = flags.context();
     let options = Options { query: args.query.map(|query| query as usize), ..flags.options(&cx.budget) };
-    let problem: Problem = syntax::load(&mut cx.terms, &args.file, &options)?;
-    print(&syntax::write(&mut cx.terms, &problem, args.format.into(), &cx.budget).map_err(ReadError::from)?)?;
+    let text: String = guard::bounded(&cx.budget, flags.memory_bytes(), || -> Result<String, ReadError> {
+        let problem: Problem = syntax::load(&mut cx.terms, &args.file, &options)?;
+        Ok(syntax::write(&mut cx.terms, &problem, args.format.into(), &cx.budget)?)
+    })?;
+    print(&text)?;
     std::mem::forget(cx);
     Ok(Exit::Success)
 }

@@ -1,17 +1,17 @@
 //! `coppice debug`.
 
 use super::answer::{JSON_VERSION, stats_table};
-use super::failure::{note, print};
+use super::failure::{check_output, note, print};
 use super::{Exit, Failure, Flags, Outcome, guard};
 use crate::evidence::{Context, Reason, Recorder, Verdict};
-use crate::logic::{Budget, Language, Problem, Stop};
+use crate::logic::{Budget, Language, Problem};
 use crate::program::{self, Answer, Options, Program, Report, Reporter, Task};
 use crate::prove::certify::{self, Certificate, Refutation};
 use crate::prove::{Settings, prove};
 use crate::syntax::{self, Source, status_line};
 use indicatif::ProgressBar;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -44,16 +44,11 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let mut runner = Runner::new(args, flags.settings()?)?;
     let mut cx: Context = flags.context();
     let options = Options { length: args.length.into(), unroll: args.unroll.map(usize::from) };
-    let last_words = |stop: Stop| {
-        note(&format!("undecided: {}\n", Reason::from(stop)));
-        std::process::exit(Exit::Undecided as i32)
-    };
     // The backstop loses the reports so far, so the check gets some time to end by itself.
     let backstop: Budget = flags.budget_within(flags.timeout.map(|limit| limit.saturating_add(Duration::from_secs(1))));
-    guard::arm(&backstop, None, last_words);
-    let reports: Vec<Report> =
-        program::check(&mut cx, &program, options, &mut |task, cx, problem| runner.decide(task, cx, problem));
-    guard::disarm();
+    let reports: Vec<Report> = guard::bounded(&backstop, None, || {
+        program::check(&mut cx, &program, options, &mut |task, cx, problem| runner.decide(task, cx, problem))
+    });
     runner.progress.finish_and_clear();
     let reporter = Reporter { source: &source, program: &program };
     let exit: Exit = match reporter.answer(&reports) {
@@ -95,18 +90,12 @@ struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    /// Finds out before the search, not after it, that an output has nowhere to go.
     fn new(args: &'a Args, settings: Settings) -> Result<Self, Failure> {
         if let Some(folder) = &args.emit {
             fs::create_dir_all(folder).map_err(|error| Failure::at(folder, error))?;
         }
         for path in args.svg.iter().chain(&args.proof) {
-            if path.is_dir() || path.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
-                return Err(Failure::at(path, "this must be a file in a folder that exists"));
-            }
-            if path.canonicalize().is_ok_and(|path| args.program.canonicalize().is_ok_and(|program| program == path)) {
-                return Err(Failure::at(path, "this would overwrite the program"));
-            }
+            check_output(path, std::iter::once(args.program.as_path()))?;
         }
         // It draws nothing unless standard error is a terminal.
         let progress = ProgressBar::new_spinner();

@@ -2,8 +2,8 @@
 
 use super::answer::JSON_VERSION;
 use super::failure::print;
-use super::{Exit, Failure, Flags, Outcome};
-use crate::evidence::{Context, Fact, Reason};
+use super::{Exit, Flags, Outcome};
+use crate::evidence::{Context, Fact};
 use crate::lab::emit::Emission;
 use crate::lab::manifest::Manifest;
 use crate::logic::Problem;
@@ -26,8 +26,7 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let mut cx: Context = flags.context();
     let problem: Problem = flags.load(&mut cx, &args.file)?;
     let inputs: Vec<Fact> = prove::inputs(&mut cx, &problem.assertions);
-    let facts: Vec<Fact> = prove::prepared(&mut cx, &inputs, &[], &EngineChoice::Superposition)
-        .map_err(|stop| Failure::at(&args.file, Reason::from(stop)))?;
+    let facts: Vec<Fact> = prove::prepared(&mut cx, &inputs, &[], &EngineChoice::Superposition)?;
     let source: &str = &args.file.display().to_string();
     let emission = Emission { source, folder: &args.out, split: flags.split, max_branches: args.max_branches };
     let manifest: Manifest = emission.write(&mut cx, &facts)?;

@@ -1,6 +1,7 @@
 //! How a command ends: its exit status, or a message on standard error.
 
 use crate::evidence::Reason;
+use crate::logic::Stop;
 use crate::syntax::ReadError;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::io::{self, IsTerminal, Write};
@@ -50,6 +51,12 @@ impl From<ReadError> for Failure {
     }
 }
 
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Input(stop.into())
+    }
+}
+
 impl From<String> for Failure {
     fn from(cause: String) -> Self {
         Self::Input(ReadError::new(cause))
@@ -66,6 +73,19 @@ impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe { Self::ClosedPipe } else { error.to_string().into() }
     }
+}
+
+/// Finds out before a search, not after it, that an output has nowhere to go.
+pub(super) fn check_output<'a>(path: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Result<(), Failure> {
+    let folder: Option<&Path> = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    if path.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
+        return Err(Failure::at(path, "this must be a file in a folder that exists"));
+    }
+    let Ok(target) = path.canonicalize() else { return Ok(()) };
+    if inputs.any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        return Err(Failure::at(path, "this would overwrite an input"));
+    }
+    Ok(())
 }
 
 /// Writes to standard output. Unlike `print!`, it does not panic on a closed pipe.

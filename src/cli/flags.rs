@@ -98,6 +98,10 @@ impl Flags {
         Ok(Settings { engine, split: self.split, learn: !self.no_learn, jobs: self.jobs.unwrap_or(1).into() })
     }
 
+    pub(super) fn memory_bytes(&self) -> Option<u64> {
+        self.memory.map(|mebibytes| mebibytes << 20)
+    }
+
     /// Starts the clock of `--timeout`. From here on, Ctrl-C stops every budget instead of the process.
     pub(super) fn budget(&self) -> Budget {
         self.budget_within(self.timeout)
@@ -107,7 +111,7 @@ impl Flags {
         if self.memory.is_some() {
             heap::release();
         }
-        Budget::start(time, self.memory.map(|mebibytes| mebibytes << 20), &guard::interruption())
+        Budget::start(time, self.memory_bytes(), &guard::interruption())
     }
 
     /// A context with no terms yet, whose budget starts now.
@@ -139,7 +143,8 @@ impl Flags {
 
     /// Reads a problem with the theories of `--theory`.
     pub(super) fn load(&self, cx: &mut Context, path: &Path) -> Result<Problem, Failure> {
-        Ok(syntax::load(&mut cx.terms, path, &self.options(&cx.budget))?)
+        let options: Options = self.options(&cx.budget);
+        Ok(guard::bounded(&cx.budget, self.memory_bytes(), || syntax::load(&mut cx.terms, path, &options))?)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::failure::print;
 use super::{Exit, Flags, Format, Outcome};
-use crate::evidence::{Context, Reason};
+use crate::evidence::Context;
 use crate::lab::families::{Family, Instance};
 use crate::logic::Problem;
 use crate::syntax::{self, ReadError};
@@ -25,7 +25,7 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     let mut cx: Context = flags.context();
     let Args { family, invalid, .. } = *args;
     let instance = Instance { family, size: args.size.into(), invalid, seed: flags.seed, language: args.format.into() };
-    let problem: Problem = instance.generate(&mut cx).map_err(|stop| Reason::from(stop).to_string())?;
+    let problem: Problem = instance.generate(&mut cx)?;
     let text: String =
         syntax::write(&mut cx.terms, &problem, instance.language, &cx.budget).map_err(ReadError::from)?;
     print(syntax::status_line(&problem, instance.language, invalid))?;

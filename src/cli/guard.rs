@@ -1,7 +1,9 @@
 //! Ctrl-C, and the last resort for a step that is slow to notice the end of its budget.
 //!
-//! The watchdog looks out for both. A signal cancels the budgets, so that work ends with `unknown` and cleans up after itself.
+//! The watchdog looks out for both. A signal cancels the budgets, so that work ends with `unknown` and cleans up after
+//! itself.
 
+use super::{Exit, Failure};
 use crate::logic::watchdog::{resident_bytes, watch};
 use crate::logic::{Budget, Cancel, Stop};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -21,8 +23,8 @@ const GRACE: Duration = Duration::from_millis(120);
 /// By what part of its limit memory may grow meanwhile.
 const MEMORY_GRACE: f64 = 0.04;
 
-/// Prints the answer that the stopped work would have given.
-type LastWords = Box<dyn FnOnce(Stop) + Send>;
+/// Prints the answer that the stopped work would have given, and says how the process ends.
+type LastWords = Box<dyn FnOnce(Stop) -> Exit + Send>;
 
 struct Guard {
     /// The number of the last signal, or 0.
@@ -71,8 +73,7 @@ fn look() -> Option<Duration> {
     if let Some(stop) = state.overrun()
         && let Some((_, last_words)) = state.backstop.take()
     {
-        last_words(stop);
-        std::process::exit(0);
+        std::process::exit(last_words(stop) as i32);
     }
     Some(if state.ceiling.is_some() { MEMORY_PERIOD } else { PERIOD })
 }
@@ -121,11 +122,24 @@ pub(super) fn while_idle<R>(wait: impl FnOnce() -> R) -> R {
 }
 
 /// From now on, if work outlasts this budget or outgrows this many bytes, the process says its last words and exits.
-pub(super) fn arm(budget: &Budget, memory: Option<u64>, last_words: impl FnOnce(Stop) + Send + 'static) {
+pub(super) fn arm(budget: &Budget, memory: Option<u64>, last_words: impl FnOnce(Stop) -> Exit + Send + 'static) {
     let mut state: MutexGuard<'_, State> = state();
     state.backstop = Some((budget.clone(), Box::new(last_words)));
     state.stopped_at = None;
-    state.ceiling = memory.map(|limit| limit + (limit as f64 * MEMORY_GRACE) as u64);
+    state.ceiling = memory.map(ceiling);
+}
+
+/// The memory at which a run ends, though no search has noticed this limit.
+pub(super) fn ceiling(limit: u64) -> u64 {
+    limit + (limit as f64 * MEMORY_GRACE) as u64
+}
+
+/// Runs work that prints nothing. If it overruns, the process ends as undecided.
+pub(super) fn bounded<R>(budget: &Budget, memory: Option<u64>, work: impl FnOnce() -> R) -> R {
+    arm(budget, memory, |stop| Failure::from(stop).report());
+    let result: R = work();
+    disarm();
+    result
 }
 
 /// Comes before an answer is printed, so that there is only one.

@@ -8,18 +8,21 @@
 #[allow(unsafe_code)]
 mod glibc {
     const ON_SMALL_PAGES: usize = 512 << 10;
-    const GROWTH: libc::c_int = 64 << 20;
     /// A smaller block comes from the heap, not from a mapping of its own. The library allows no more.
-    const LARGEST_BLOCK: libc::c_int = 32 << 20;
+    const LARGEST_BLOCK: u64 = 32 << 20;
+    /// A block on the heap is copied when it grows, faster than a limit is noticed. So it gets this part of the limit.
+    const BLOCKS_IN_LIMIT: u64 = 64;
     const HUGE_PAGE: usize = 2 << 20;
 
     /// Must be called before any thread starts.
-    pub(in crate::cli) fn tune() {
+    pub(in crate::cli) fn tune(limit: Option<u64>) {
+        let share: u64 = limit.map_or(LARGEST_BLOCK, |limit| limit / BLOCKS_IN_LIMIT);
+        let largest_block = share.clamp(2 * ON_SMALL_PAGES as u64, LARGEST_BLOCK) as libc::c_int;
         // SAFETY: no other thread is in the allocator. `sbrk(0)` only reads the end of the heap, and neither the
         // settings nor the advice changes what any memory holds. If one of them fails, the defaults stay.
         unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGEST_BLOCK);
-            libc::mallopt(libc::M_TOP_PAD, GROWTH);
+            libc::mallopt(libc::M_MMAP_THRESHOLD, largest_block);
+            libc::mallopt(libc::M_TOP_PAD, 2 * largest_block);
             let start: usize =
                 (libc::sbrk(0) as usize).saturating_add(ON_SMALL_PAGES + HUGE_PAGE) / HUGE_PAGE * HUGE_PAGE;
             // A block that does not fit makes the heap grow.
@@ -42,7 +45,7 @@ mod glibc {
 pub(super) use glibc::{release, tune};
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-pub(super) fn tune() {}
+pub(super) fn tune(_limit: Option<u64>) {}
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 pub(super) fn release() {}

@@ -86,8 +86,8 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    heap::tune();
     let cli = Cli::parse();
+    heap::tune(cli.flags.memory_bytes());
     let outcome: Outcome = match (&cli.command, &cli.file) {
         (None, file) => prove::run(file.as_deref(), &cli.extras, &cli.flags),
         (Some(_), Some(file)) => Err(format!("unexpected `{}` before the command", file.display()).into()),

@@ -1,6 +1,7 @@
 //! `coppice FILE`.
 
 use super::answer::Reporter;
+use super::failure::{check_output, print};
 use super::{Exit, Failure, Flags, Outcome, guard, script};
 use crate::engine::cdcl::SYMMETRY;
 use crate::evidence::{Context, Recorder, Verdict};
@@ -68,7 +69,7 @@ pub(super) fn run(file: Option<&Path>, args: &Args, flags: &Flags) -> Outcome {
 
 impl Run<'_> {
     fn input(&mut self, file: Option<&Path>) -> Outcome {
-        let source: Option<Source> = file.map(|file| guard::while_idle(|| Source::read(file))).transpose()?;
+        let source: Option<Source> = file.map(|file| self.read(file)).transpose()?;
         self.reporter.language = source.as_ref().map_or(Ok(Language::SmtLib), Source::language)?;
         if self.args.proof_format == ProofFormat::Tstp && self.reporter.language != Language::Tptp {
             return Err("--proof-format tstp is for TPTP problems".into());
@@ -78,6 +79,13 @@ impl Run<'_> {
             Some(source) if self.reporter.language == Language::SmtLib => script::run_file(self, source),
             Some(source) => self.single(source),
         }
+    }
+
+    /// A large file or a slow pipe may reach a limit before the text tells the language of the answer.
+    fn read(&mut self, file: &Path) -> Result<Source, ReadError> {
+        self.reporter.language = syntax::language_of_path(file).unwrap_or_default();
+        self.arm();
+        Source::read(file)
     }
 
     fn single(&mut self, source: Source) -> Outcome {
@@ -100,8 +108,9 @@ impl Run<'_> {
     pub(super) fn arm(&self) {
         if self.certificate.as_ref().is_none_or(Certificate::is_empty) {
             // An exit with no time to spare would leave E running.
-            let memory: Option<u64> = self.flags.memory.filter(|_| !matches!(self.settings.engine, EngineChoice::E(_)));
-            guard::arm(&self.cx.budget, memory.map(|mebibytes| mebibytes << 20), self.reporter.last_words());
+            let memory: Option<u64> =
+                self.flags.memory_bytes().filter(|_| !matches!(self.settings.engine, EngineChoice::E(_)));
+            guard::arm(&self.cx.budget, memory, self.reporter.last_words());
         }
     }
 
@@ -153,20 +162,9 @@ impl Run<'_> {
         Some(positions?.into_iter().map(describe).collect())
     }
 
-    /// Finds out before the search, not after it, that the proof has nowhere to go.
     fn prepare_proof(&mut self, problem: Option<&Path>) -> Result<(), Failure> {
         if let Some(path) = &self.args.proof {
-            let folder: Option<&Path> = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-            if path.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
-                return Err(Failure::at(path, "--proof needs a file in a folder that exists"));
-            }
-            let mut inputs = problem.into_iter().chain(self.flags.theory.iter().map(Path::new));
-            if path
-                .canonicalize()
-                .is_ok_and(|path| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == path)))
-            {
-                return Err(Failure::at(path, "the proof would overwrite an input"));
-            }
+            check_output(path, problem.into_iter().chain(self.flags.theory.iter().map(Path::new)))?;
         }
         self.certificate = match self.args.proof_format {
             ProofFormat::Coppice => self.args.proof.as_ref().map(|_| Certificate::new(certify::Format::Native)),
@@ -187,7 +185,7 @@ impl Run<'_> {
         match (self.certificate.as_ref().filter(|certificate| !certificate.is_empty()), &self.args.proof) {
             (None, _) => Ok(()),
             (Some(certificate), Some(path)) => certificate.write(path).map_err(|error| Failure::at(path, error)),
-            (Some(certificate), None) => super::failure::print(&certificate.text()),
+            (Some(certificate), None) => print(&certificate.text()),
         }
     }
 }

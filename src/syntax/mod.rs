@@ -11,7 +11,7 @@ mod tptp;
 pub(crate) mod write;
 
 pub(crate) use error::ReadError;
-pub(crate) use source::{Source, language_of_extension};
+pub(crate) use source::{Source, language_of_path};
 pub(crate) use tptp::included;
 pub(crate) use write::{status_line, write};
 

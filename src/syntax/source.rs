@@ -54,8 +54,7 @@ impl Source {
 
     /// Told by the extension, or else by the first words.
     pub(crate) fn language(&self) -> Result<Language, ReadError> {
-        let extension: Option<&str> = self.path.as_deref().and_then(|path| path.extension()?.to_str());
-        let language: Option<Language> = extension.and_then(language_of_extension);
+        let language: Option<Language> = self.path.as_deref().and_then(language_of_path);
         language.or_else(|| language_of_content(&self.text)).ok_or_else(|| {
             let cause: &str = "this is not native syntax (.rv), SMT-LIB 2 (.smt2) or TPTP (.p)";
             self.locate(Fault::at(self.text.len() - skip_comments(&self.text).len(), cause))
@@ -141,8 +140,8 @@ fn decode_mixed(bytes: &[u8]) -> String {
     text
 }
 
-pub(crate) fn language_of_extension(extension: &str) -> Option<Language> {
-    match extension.to_ascii_lowercase().as_str() {
+pub(crate) fn language_of_path(path: &Path) -> Option<Language> {
+    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "rv" => Some(Language::Native),
         "smt2" => Some(Language::SmtLib),
         "p" | "tptp" | "ax" => Some(Language::Tptp),

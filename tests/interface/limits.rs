@@ -1,6 +1,6 @@
 //! Deep terms, exponential trees, and the ways to stop a run. How soon it stops is for benchmarks.
 
-use crate::common::{COPPICE, Scratch, coppice_on};
+use crate::common::{COPPICE, Scratch, coppice, coppice_on, session};
 use crate::conversion::convert;
 use rustix::process::{Pid, Signal, kill_process};
 use std::io::{BufRead, BufReader, Write};
@@ -103,4 +103,41 @@ fn a_session_outlives_its_time_limit_and_ctrl_c() {
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
     assert_eq!(lines.collect::<Vec<_>>(), ["unknown", "(:reason-unknown interrupted)", "sat"]);
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn the_timeout_option_holds_only_for_the_checks_that_it_is_set_for() {
+    for lift in ["(set-option :timeout 0)", "(reset)"] {
+        let (hard, easier) = (pigeons(20), pigeons(7));
+        let script = format!("(set-option :timeout 1) (push 1) {hard} (check-sat) (pop 1) {lift} {easier} (check-sat)");
+        assert_eq!(coppice_on(&[], "a.smt2", script).verdicts(), ["unknown", "unsat"]);
+    }
+}
+
+#[test]
+fn a_session_outlives_its_memory_limit() {
+    let script = format!("(push 1) {} (check-sat) (get-info :reason-unknown) (pop 1) (check-sat)", pigeons(20));
+    let output = session(&["--memory", "40", "--engine", "superposition", "--split", "none"], &script);
+    assert_eq!(output.stdout, "unknown\n(:reason-unknown memout)\nsat\n");
+}
+
+#[test]
+fn the_time_limit_holds_while_a_file_is_read() {
+    for (command, code, message) in [(&[][..], 0, "reason"), (&["convert", "--format", "tptp"], 3, "undecided")] {
+        let mut process = Command::new(COPPICE);
+        process.args(command).args(["--timeout", "0.05", "/dev/stdin"]);
+        let mut child = process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let _silent_writer = child.stdin.take();
+        let output = child.wait_with_output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(code) && stderr.contains(&format!("{message}: the time limit")),
+            "{stderr}"
+        );
+    }
+}
+
+#[test]
+fn a_limit_is_not_taken_for_bad_input() {
+    assert_eq!(coppice(&["generate", "delete", "200", "--timeout", "0.001"]).code, 3);
 }

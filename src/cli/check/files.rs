@@ -2,8 +2,8 @@
 
 use crate::cli::Failure;
 use crate::logic::{Map, Set};
-use crate::syntax::Source;
 use crate::syntax::expectation::{self, Expected};
+use crate::syntax::{Source, language_of_path};
 use std::path::{Path, PathBuf};
 
 pub(super) struct Case {
@@ -12,15 +12,17 @@ pub(super) struct Case {
     pub(super) listed: Option<Expected>,
 }
 
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
 pub(super) fn is_program(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("prog"))
+    has_extension(path, "prog")
 }
 
 /// A TPTP axiom file is no problem of its own.
 fn is_problem(path: &Path) -> bool {
-    let extension: &str = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
-    is_program(path)
-        || crate::syntax::language_of_extension(extension).is_some() && !extension.eq_ignore_ascii_case("ax")
+    is_program(path) || (language_of_path(path).is_some() && !has_extension(path, "ax"))
 }
 
 /// In the order of the arguments, and by name within a folder. A file that is named is run whatever it is called.

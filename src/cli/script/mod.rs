@@ -7,14 +7,14 @@ use super::answer::JSON_VERSION;
 use super::failure::print;
 use super::prove::Run;
 use super::{Exit, Failure, Outcome, guard};
-use crate::evidence::Verdict;
-use crate::logic::{Assertion, Budget, Problem, Stop, Term};
+use crate::evidence::{Reason, Verdict};
+use crate::logic::{Assertion, Budget, Cancel, Problem, Stop, Term};
 use crate::prove::Session;
 use crate::syntax::smtlib::{Command, Next, Reader, Written};
 use crate::syntax::{ReadError, Source};
 use options::ScriptOptions;
 use std::io::{self, Read};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 enum Response {
     Success,
@@ -67,8 +67,8 @@ pub(super) fn run_file(run: &mut Run<'_>, source: Source) -> Outcome {
 /// Answers each command on standard input as soon as it is complete.
 pub(super) fn converse(run: &mut Run<'_>) -> Outcome {
     run.reporter.explains = io::IsTerminal::is_terminal(&io::stdin());
-    run.cx.budget = run.flags.budget_within(None);
     let mut script = Script::new(run, Source::new("stdin", ""), false);
+    script.resume_reading(false);
     let mut decoder: encoding_rs::Decoder = encoding_rs::UTF_8.new_decoder();
     let mut bytes: Vec<u8> = vec![0; 1 << 16];
     loop {
@@ -182,11 +182,27 @@ impl<'a, 'b> Script<'a, 'b> {
         (self.named, self.texts, self.levels) = Default::default();
     }
 
-    fn start_budget(&mut self) {
-        let time = self.run.flags.timeout.into_iter().chain(self.options.timeout).min();
-        self.run.cx.budget = self.run.flags.budget_within(time);
+    /// In a file, the time for a check includes reading the commands before it. In a session it starts now.
+    fn start_check(&mut self) {
+        let mut time: Option<Duration> = self.run.cx.budget.remaining();
+        if !self.is_file {
+            (self.run.reporter.started, time) = (Instant::now(), self.run.flags.timeout);
+        }
+        if !self.is_file || self.options.timeout.is_some() {
+            self.run.cx.budget = self.run.flags.budget_within(time.into_iter().chain(self.options.timeout).min());
+        }
+    }
+
+    /// Starts the limits on reading up to the next check. A session that ran out of memory must get to its `pop`.
+    fn resume_reading(&mut self, is_full: bool) {
         if self.is_file {
+            self.run.reporter.started = Instant::now();
+            self.run.cx.budget = self.run.flags.budget();
             self.run.arm();
+        } else {
+            guard::forgive_interruption();
+            let memory: Option<u64> = self.run.flags.memory_bytes().filter(|_| !is_full).map(guard::ceiling);
+            self.run.cx.budget = Budget::start(None, memory, &Cancel::default());
         }
     }
 
@@ -195,12 +211,8 @@ impl<'a, 'b> Script<'a, 'b> {
         self.run.reporter.report(&self.run.cx, &stop.into()).map(|()| Exit::Success)
     }
 
-    /// In a file, the time for a check includes reading the commands before it. In a session it starts now.
     fn check(&mut self, assumptions: Vec<Written>) -> Result<Response, Failure> {
-        if !self.is_file {
-            self.run.reporter.started = Instant::now();
-            self.start_budget();
-        }
+        self.start_check();
         let theories: Problem =
             self.reader.theories(&mut self.run.cx.terms, &self.run.flags.options(&Budget::default()))?;
         let stated: Vec<Assertion> = [&theories.assertions[..], &self.named].concat();
@@ -209,15 +221,12 @@ impl<'a, 'b> Script<'a, 'b> {
         let is_last: bool = self.is_file && !self.reader.unread().contains("check-sat");
         let verdict: Verdict = self.run.decide(&stated, &assumed, is_last);
         self.run.reporter.report(&self.run.cx, &verdict)?;
+        let is_full: bool = matches!(verdict, Verdict::Unknown(Reason::Stopped(Stop::Memory), _));
         self.checked = Some(Checked { verdict, assumptions, assumed });
-        if !self.is_file {
-            guard::forgive_interruption();
-        }
-        if is_last || !self.is_file {
+        if is_last {
             self.run.cx.budget = Budget::default();
         } else {
-            self.run.reporter.started = Instant::now();
-            self.start_budget();
+            self.resume_reading(is_full);
         }
         Ok(Response::Given)
     }

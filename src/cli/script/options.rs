@@ -61,14 +61,6 @@ impl Script<'_, '_> {
             (":verbosity", _) => self.options.verbosity = number()?,
             (":timeout", _) => {
                 self.options.timeout = Some(Duration::from_millis(number()?)).filter(|time| !time.is_zero());
-                if self.is_file
-                    && self
-                        .options
-                        .timeout
-                        .is_some_and(|time| self.run.cx.budget.remaining().is_none_or(|left| time < left))
-                {
-                    self.start_budget();
-                }
             }
             (":regular-output-channel", "\"stdout\"") | (":reproducible-resource-limit", "0") => {}
             (":diagnostic-output-channel", "\"stdout\"" | "\"stderr\"") => {
