@@ -57,7 +57,11 @@ pub(super) fn run(args: &Args, flags: &Flags) -> Outcome {
     note(&format!("{refuted} of {total} branches refuted\n"));
     list("ignored, since they are from another run", collection.strays.iter().cloned());
     if let Some(branch) = counterexample {
-        list(&format!("counterexample, in {}", branch.result()), branch.literals.iter().cloned());
+        let title: String = format!("counterexample, in {}", branch.result());
+        if branch.literals.is_empty() {
+            note(&format!("{title}\n"));
+        }
+        list(&title, branch.literals.iter().cloned());
         return Ok(Exit::Success);
     }
     let line = |(name, reason): &(&str, &str)| format!("{name}: {reason}");

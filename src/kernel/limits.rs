@@ -2,7 +2,6 @@
 
 use super::Checked;
 use crate::logic::{Contains, Map, Op, Rational, Term, Terms};
-use std::sync::LazyLock;
 
 /// The literals that one step may compute.
 const MAX_LITERALS: usize = 1 << 22;
@@ -13,7 +12,8 @@ pub(super) const MAX_CASES: usize = 1 << 23;
 /// The factors of a product, counted as in a tree, into which a step may substitute.
 const MAX_DEGREE: usize = 1 << 10;
 
-static HUGE: LazyLock<Rational> = LazyLock::new(|| Rational::parse("1e10000").unwrap_or_default());
+/// A little over 10,000 digits.
+const MAX_BITS: usize = 33_220;
 
 pub(super) fn literals(count: usize) -> Checked<()> {
     if count <= MAX_LITERALS { Ok(()) } else { Err("the conclusion is too large".into()) }
@@ -21,7 +21,7 @@ pub(super) fn literals(count: usize) -> Checked<()> {
 
 /// Whether a number is too long to be multiplied again. Each squaring doubles its length.
 pub(super) fn is_huge(number: &Rational) -> bool {
-    !number.is_small() && number.numerator().abs().max(number.denominator()) > *HUGE
+    number.is_longer_than(MAX_BITS)
 }
 
 /// Substitution multiplies out the products whose factors become numbers.

@@ -3,7 +3,7 @@
 //! A number has one representation (lowest terms, positive denominator, small whenever it fits), so the derived
 //! equality and hash are those of the value.
 
-use dashu_base::{Gcd, UnsignedAbs};
+use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use std::cmp::Ordering;
@@ -152,6 +152,11 @@ impl Rational {
     /// Whether the number fits two machine words.
     pub(crate) fn is_small(&self) -> bool {
         matches!(self.0, Small(..))
+    }
+
+    /// Whether the numerator or the denominator takes more than `bits` bits, which must be 64 or more.
+    pub(crate) fn is_longer_than(&self, bits: usize) -> bool {
+        matches!(&self.0, Big(value) if value.numerator().bit_len().max(value.denominator().bit_len()) > bits)
     }
 
     pub(crate) fn numerator(&self) -> Self {

@@ -15,7 +15,7 @@ pub(super) struct Effects<'a> {
     pub(super) has_pointers: bool,
     pub(super) loops: Vec<&'a Loop>,
     pub(super) calls: BTreeSet<usize>,
-    /// The functions called at any depth.
+    /// The functions that a function calls at any depth.
     pub(super) callees: BTreeSet<usize>,
     /// Each array argument: its variable, the callee and the parameter.
     passed: Vec<(usize, usize, usize)>,
@@ -59,7 +59,6 @@ impl<'a> Effects<'a> {
             ExprKind::NewCell(_) => self.allocates = true,
             ExprKind::Call(callee, args) => {
                 self.calls.insert(*callee);
-                self.callees.insert(*callee);
                 for (param, arg) in args.iter().enumerate().filter(|(_, arg)| arg.ty.element().is_some()) {
                     self.passed.extend(variable_of(arg).map(|array| (array, *callee, param)));
                 }
@@ -70,11 +69,10 @@ impl<'a> Effects<'a> {
 
     /// Adds what the callees do. Says whether that was anything new.
     fn absorb(&mut self, summaries: &[Effects<'_>]) -> bool {
-        let size = |of: &Self| (of.elements.len(), of.fields.len(), of.callees.len(), of.allocates, of.has_pointers);
+        let size = |of: &Self| (of.elements.len(), of.fields.len(), of.allocates, of.has_pointers);
         let before = size(self);
-        for callee in self.callees.clone() {
+        for &callee in &self.calls {
             self.fields.extend(&summaries[callee].fields);
-            self.callees.extend(&summaries[callee].callees);
             self.allocates |= summaries[callee].allocates;
             self.has_pointers |= summaries[callee].has_pointers;
         }
@@ -113,6 +111,9 @@ impl<'a> Summaries<'a> {
                 changed |= function.absorb(&known);
             }
         }
+        for function in 0..functions.len() {
+            functions[function].callees = reached(&functions, functions[function].calls.iter().copied(), |_| true);
+        }
         Self { program, functions }
     }
 
@@ -136,13 +137,22 @@ impl<'a> Summaries<'a> {
 
     /// The function and the callees that a proof of it enters.
     pub(super) fn entered(&self, function: usize) -> BTreeSet<usize> {
-        let mut entered: BTreeSet<usize> = BTreeSet::new();
-        let mut stack: Vec<usize> = vec![function];
-        while let Some(next) = stack.pop() {
-            if entered.insert(next) {
-                stack.extend(self.functions[next].calls.iter().filter(|&&callee| !self.has_contract(callee)));
-            }
-        }
-        entered
+        reached(&self.functions, [function], |callee| !self.has_contract(callee))
     }
+}
+
+/// The functions `from`, and those that they call at any depth, through calls that are entered.
+fn reached(
+    functions: &[Effects<'_>],
+    from: impl IntoIterator<Item = usize>,
+    enters: impl Fn(usize) -> bool,
+) -> BTreeSet<usize> {
+    let mut reached: BTreeSet<usize> = BTreeSet::new();
+    let mut stack: Vec<usize> = from.into_iter().collect();
+    while let Some(next) = stack.pop() {
+        if reached.insert(next) {
+            stack.extend(functions[next].calls.iter().filter(|&&callee| enters(callee)));
+        }
+    }
+    reached
 }

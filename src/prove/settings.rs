@@ -1,6 +1,6 @@
 //! What the user chose, and the table of all switches.
 
-use crate::engine::{cdcl, superposition};
+use crate::engine::cdcl;
 use crate::evidence::Switch;
 use crate::split::Split;
 use crate::{prepare, split};
@@ -31,8 +31,5 @@ impl Default for Settings {
 }
 
 pub(crate) fn switches() -> impl Iterator<Item = Switch> {
-    [prepare::formula::SWITCHES, split::SWITCHES, superposition::SWITCHES, cdcl::SWITCHES]
-        .into_iter()
-        .flatten()
-        .copied()
+    [prepare::formula::SWITCHES, split::SWITCHES, cdcl::SWITCHES].into_iter().flatten().copied()
 }

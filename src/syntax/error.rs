@@ -1,6 +1,6 @@
 //! What is wrong with an input, and where.
 
-use crate::logic::Stop;
+use crate::logic::{Stop, Term, Terms};
 use std::fmt;
 use std::sync::Arc;
 
@@ -88,4 +88,14 @@ pub(super) fn quote(text: &str) -> String {
 /// "`f` takes 2 arguments, not 3".
 pub(super) fn wrong_arity(name: &str, expected: usize, found: usize) -> String {
     format!("{} takes {expected} argument{}, not {found}", quote(name), if expected == 1 { "" } else { "s" })
+}
+
+/// The cause for which these operands of arithmetic are refused. A chain of shared squares doubles a number's length
+/// at each link.
+pub(super) fn overlong_number(terms: &Terms, operands: &[Term]) -> Option<String> {
+    const MAX_BITS: usize = 1 << 20;
+    let mut numbers = operands.iter().filter_map(|&operand| terms.as_number(operand));
+    numbers
+        .any(|number| number.is_longer_than(MAX_BITS))
+        .then(|| format!("a factor or divisor may have {MAX_BITS} bits at most"))
 }

@@ -62,6 +62,15 @@ fn nesting_past_the_limit_is_refused() {
 }
 
 #[test]
+fn a_chain_of_squares_is_refused_before_it_fills_memory() {
+    let lets = format!("(assert (let ((x 3)) {}(< x 0){}))", "(let ((x (* x x))) ".repeat(60), ")".repeat(60));
+    let labels = (0..60).fold("#0=3".to_string(), |inner, n| format!("#{}=(* {inner} #{n}#)", n + 1));
+    for output in [coppice_on(&[], "a.smt2", lets), coppice_on(&[], "a.rv", format!("() (< 0 {labels})"))] {
+        assert!(output.code == 2 && format!("{}{}", output.stdout, output.stderr).contains("bits at most"));
+    }
+}
+
+#[test]
 fn limits_give_unknown_with_the_reason() {
     let hard = pigeons(20) + "(check-sat)";
     for engine in ["auto", "cdcl", "superposition"] {

@@ -27,13 +27,11 @@ mod unify;
 mod values;
 
 use crate::engine::{Consequence, Effort, Engine};
-use crate::evidence::{Context, Fact, Reason, Switch, Verdict};
+use crate::evidence::{Context, Fact, Reason, Verdict};
 use crate::logic::{Stop, Term};
 use crate::prepare::clauses::{Clausifier, Flattening};
 use prover::{End, Prover, TICKS_PER_STEP};
 use strategy::{DECISIONS, SCHEDULE, Strategy};
-
-pub(crate) const SWITCHES: &[Switch] = &[];
 
 /// The steps of one share in the first round on a branch. Each round doubles them, up to the longest turn.
 const FIRST_TURN: u64 = 4_000;

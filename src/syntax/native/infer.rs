@@ -3,9 +3,8 @@
 //! Expressions are first recorded as a draft, whose every position has a slot in a union-find structure. Once all
 //! files are read, each class of slots has its sort and the draft becomes terms.
 
-use crate::logic::{
-    Args, Budget, Label, Map, Op, Origin, Rational, Sort, Stop, Symbol, SymbolKind, Term, Terms, handle,
-};
+use crate::logic::{Args, Budget, Label, Map, Op, Origin, Rational, Sort, Symbol, SymbolKind, Term, Terms, handle};
+use crate::syntax::error::{ReadError, overlong_number};
 use smallvec::SmallVec;
 
 handle!(Slot);
@@ -126,7 +125,12 @@ impl Draft {
     }
 
     /// The term of each expression. What nothing constrains has the sort `individual`.
-    pub(super) fn finish(mut self, terms: &mut Terms, individual: Sort, budget: &Budget) -> Result<Vec<Term>, Stop> {
+    pub(super) fn finish(
+        mut self,
+        terms: &mut Terms,
+        individual: Sort,
+        budget: &Budget,
+    ) -> Result<Vec<Term>, ReadError> {
         let sorts: Vec<Sort> = (0..self.parents.len())
             .map(|slot| {
                 let root: Slot = self.root(Slot::at(slot));
@@ -150,6 +154,11 @@ impl Draft {
             let args: Args = self.args[start..end as usize].iter().map(|arg| built[arg.index()]).collect();
             let sort: Sort = sorts[slot.index()];
             start = end as usize;
+            if let Form::Operator(Op::Mul | Op::Div) = form
+                && let Some(cause) = overlong_number(terms, &args)
+            {
+                return Err(ReadError::new(cause));
+            }
             built.push(match form {
                 Form::Apply(function) => terms.app(symbols[function.index()], &args),
                 Form::Variable(variable) => terms.var(self.depths[variable.index()], sort),

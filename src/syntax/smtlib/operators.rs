@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use crate::logic::{Args, Op, Rational, Sort, SortKind, Term, Terms};
-use crate::syntax::error::{Fault, Parsed, quote, wrong_arity};
+use crate::syntax::error::{Fault, Parsed, overlong_number, quote, wrong_arity};
 use crate::syntax::sexp::Sexp;
 
 /// A reserved word, or a function of the core, arithmetic or arrays.
@@ -142,6 +142,11 @@ impl<'a> Elaborator<'a> {
             Store => return self.access(at, args, true),
         }
         let terms: &mut Terms = self.terms;
+        if let Times | Divide(_) = operator
+            && let Some(cause) = overlong_number(terms, args)
+        {
+            return Err(at.fault(cause));
+        }
         Ok(match operator {
             Truth(value) => Term::truth(value),
             Not => terms.not(args[0]),
