@@ -17,9 +17,9 @@ const HEAD_START: Effort = Effort(30_000);
 
 /// These make few instances at a time. The second also draws on more triggers, and the last two on enumeration.
 const CAUTIOUS: Tactic =
-    Tactic { first_eager: 0, last_eager: 1, enumerate_from: u32::MAX, liberal: false, contrary: false };
-const THOROUGH: Tactic = Tactic { enumerate_from: 2, liberal: true, ..CAUTIOUS };
-const ENUMERATIVE: Tactic = Tactic { last_eager: 0, enumerate_from: 1, ..CAUTIOUS };
+    Tactic { first_eager: 0, last_eager: 1, enumerate_from: u32::MAX, liberal: false, algebra: false, contrary: false };
+const THOROUGH: Tactic = Tactic { enumerate_from: 2, liberal: true, algebra: true, ..CAUTIOUS };
+const ENUMERATIVE: Tactic = Tactic { last_eager: 0, enumerate_from: 1, algebra: true, ..CAUTIOUS };
 
 /// `limit` bounds the steps of all engines together.
 pub(super) fn decide(

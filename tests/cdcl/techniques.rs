@@ -160,3 +160,20 @@ fn threads_that_divide_a_search_agree_with_z3() {
     }
     assert!(divided >= 4 && answers.contains(&"sat") && answers.contains(&"unsat"), "{divided} {answers:?}");
 }
+
+/// No finite number of tangents proves these, since the factors are unbounded.
+#[test]
+fn products_follow_the_equations_and_the_order_of_their_factors() {
+    agree(7, 80, |rng| {
+        let sort = ["Int", "Real"][rng.usize(..2)];
+        let declared: String = ["x1", "x2", "x3", "x4"].map(|name| format!("(declare-const {name} {sort})")).concat();
+        let [a, b, c] = [(); 3].map(|()| number(rng.i64(-3..4)));
+        let (sum, off) = (format!("(+ (* {a} x2) (* {b} x3) {c})"), rng.u8(..2));
+        let claim = if rng.bool() {
+            format!("(=> (<= x1 {sum} x1) (= (* x1 x4) (+ (* x4 {sum}) {off})))")
+        } else {
+            format!("(=> (and (<= (+ x1 {c}) x2) (<= 0 x4)) (<= (+ (* x4 x1) (* {c} x4) {off}) (* x2 x4)))")
+        };
+        format!("{declared}(assert (not {claim}))")
+    });
+}

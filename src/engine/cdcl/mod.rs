@@ -15,6 +15,7 @@ mod explain;
 mod load;
 mod model;
 mod numbers;
+mod products;
 mod quantifiers;
 mod relevancy;
 mod solver;

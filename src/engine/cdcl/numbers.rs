@@ -1,17 +1,12 @@
-//! The lemmas that take arithmetic beyond bounds: equations, rounding, branches and cuts, and products.
+//! The lemmas that take arithmetic beyond bounds: equations, rounding, branches and cuts.
 
-use super::arith::{Delta, Remedy};
-use super::egraph::Node;
+use super::arith::Remedy;
 use super::explain::equality_step;
 use super::relevancy::Goal;
 use super::solver::Solver;
 use crate::engine::sat::Lit;
 use crate::evidence::{Context, Rule, Step};
 use crate::logic::{Op, Rational, Sort, Term, Terms};
-
-/// How many wrong values of one product get a lemma. Past that, the model is left to fail its evaluation.
-const MAX_CORRECTIONS: u32 = 40;
-const MAX_CORRECTIONS_BESIDE_QUANTIFIERS: u32 = 4;
 
 impl Solver {
     /// Makes an equation between numbers equivalent to two comparisons.
@@ -87,53 +82,5 @@ impl Solver {
             }
         }
         true
-    }
-
-    /// Where a product's value is wrong: its sign, or else the tangent planes at the factors' values (Cimatti,
-    /// Griggio, Irfan, Roveri and Sebastiani's incremental linearization).
-    pub(super) fn refine_products(&mut self, cx: &mut Context) -> bool {
-        let heads = [Sort::INT, Sort::REAL].map(|sort| self.egraph.known_head(Op::Mul, sort));
-        let products: Vec<Node> =
-            heads.into_iter().flatten().flat_map(|head| self.egraph.with_head(head)).copied().collect();
-        let limit: u32 = if self.mode.instantiates { MAX_CORRECTIONS_BESIDE_QUANTIFIERS } else { MAX_CORRECTIONS };
-        let mut progress: bool = false;
-        for node in products {
-            let product: Term = self.egraph.term(node);
-            let [p, x, y]: [Delta; 3] = [product, cx.terms.arg(product, 0), cx.terms.arg(product, 1)]
-                .map(|term| self.arith.value_of(&cx.terms, term));
-            let expected: Rational = &x.real * &y.real;
-            if cx.terms.as_number(cx.terms.arg(product, 0)).is_some() || (p.real == expected && p.delta.is_zero()) {
-                continue;
-            }
-            self.lineage = self.lineage_of(node);
-            if self.require_tangents(cx, product, &Rational::ZERO, &Rational::ZERO) {
-                progress = true;
-            } else if self.corrections.get(&product).is_none_or(|&count| count < limit) {
-                *self.corrections.entry(product).or_default() += 1;
-                progress |= self.require_tangents(cx, product, &x.real, &y.real);
-            }
-        }
-        progress
-    }
-
-    fn require_tangents(&mut self, cx: &mut Context, product: Term, a: &Rational, b: &Rational) -> bool {
-        let terms: &mut Terms = &mut cx.terms;
-        let (sort, x, y) = (terms.sort(product), terms.arg(product, 0), terms.arg(product, 1));
-        let (along_x, along_y, corner) =
-            (terms.scale(b.clone(), x), terms.scale(a.clone(), y), terms.number(-&(a * b), sort));
-        let (plane, a, b) =
-            (terms.add(&[along_x, along_y, corner]), terms.number(a.clone(), sort), terms.number(b.clone(), sort));
-        let (above, below) = (terms.le(plane, product), terms.le(product, plane));
-        let clauses: [&[Term]; 6] = [
-            &[terms.neq(x, a), terms.eq(product, along_y)],
-            &[terms.neq(y, b), terms.eq(product, along_x)],
-            &[terms.lt(a, x), terms.lt(b, y), above],
-            &[terms.lt(x, a), terms.lt(y, b), above],
-            &[terms.lt(a, x), terms.lt(y, b), below],
-            &[terms.lt(x, a), terms.lt(b, y), below],
-        ];
-        let added: usize = clauses.iter().filter(|clause| self.require(cx, Rule::Arithmetic, clause)).count();
-        self.counters.product_lemmas += added as u64;
-        added > 0
     }
 }

@@ -5,6 +5,7 @@ use super::arith::{Arithmetic, Premise};
 use super::atoms::{Atom, Meaning};
 use super::egraph::{Egraph, Equation, Event, Node, Why};
 use super::explain::Explanation;
+use super::products::Corrections;
 use super::quantifiers::{Instance, Quantifiers};
 use super::relevancy::{Goal, Relevancy, Task};
 use crate::engine::sat::{Lit, Sat, Theory};
@@ -12,8 +13,8 @@ use crate::evidence::{Context, Step};
 use crate::logic::{Map, Op, Term};
 use crate::prepare::simplify::Simplifier;
 
-/// After this many branches and cuts in a row, quantifiers get a turn.
-const INTEGER_PATIENCE: u64 = 16;
+/// After this many branches, cuts or lemmas on products in a row, quantifiers get a turn.
+const ARITHMETIC_PATIENCE: u64 = 16;
 /// Asserting and matching again after a longer backjump costs more than the jump gains.
 const LONGEST_BACKJUMP: u32 = 10;
 
@@ -72,8 +73,8 @@ pub(super) struct Solver {
     pub(super) lemmas: Map<Term, Goal>,
     /// The witness of each difference of arrays.
     pub(super) witnesses: Map<Term, Goal>,
-    /// How often each product was corrected.
-    pub(super) corrections: Map<Term, u32>,
+    /// By product.
+    pub(super) corrections: Map<Term, Corrections>,
     /// The false equations between numbers or arrays, and their number at each decision.
     pub(super) disequalities: Vec<Equation>,
     disequality_levels: Vec<usize>,
@@ -260,16 +261,17 @@ impl Theory for Solver {
     fn accepts(&mut self, cx: &mut Context) -> bool {
         self.counters.final_checks += 1;
         self.sat.counters.ticks += 3 * self.egraph.active_nodes().len() as u64;
-        if self.refine_integers(cx) {
-            if self.mode.instantiates && self.counters.final_checks.is_multiple_of(INTEGER_PATIENCE) {
-                self.instantiate_delayed(cx);
+        if !self.refine_integers(cx) {
+            if self.refine_datatypes(cx) | self.refine_arrays(cx) || self.combine(cx) {
+                return false;
             }
-            return false;
+            if !self.refine_products(cx) {
+                return !(self.mode.instantiates && self.instantiate_delayed(cx));
+            }
         }
-        let has_work: bool = self.refine_datatypes(cx) | self.refine_arrays(cx)
-            || self.combine(cx)
-            || self.refine_products(cx)
-            || (self.mode.instantiates && self.instantiate_delayed(cx));
-        !has_work
+        if self.mode.instantiates && self.counters.final_checks.is_multiple_of(ARITHMETIC_PATIENCE) {
+            self.instantiate_delayed(cx);
+        }
+        false
     }
 }

@@ -56,7 +56,7 @@ impl Simplifier {
 }
 
 /// The product of simplified terms, as a sum of monomials with sorted factors.
-pub(super) fn product(terms: &mut Terms, left: Term, right: Term) -> Term {
+pub(crate) fn multiply_out(terms: &mut Terms, left: Term, right: Term) -> Term {
     let sort: Sort = terms.sort(left);
     let [a, b] = [left, right].map(|side| Linear::of(terms, side));
     let is_linear: bool = a.parts.is_empty() || b.parts.is_empty();
@@ -81,6 +81,11 @@ pub(super) fn product(terms: &mut Terms, left: Term, right: Term) -> Term {
     let mut linear = Linear::of_sum(terms, summands);
     linear.constant -= &(&a.constant * &b.constant);
     linear.to_term(terms, sort)
+}
+
+/// The most factors that a summand has.
+pub(crate) fn degree(terms: &Terms, sum: Term) -> usize {
+    Linear::of(terms, sum).parts.iter().map(|part| factors(terms, part.0).len()).max().unwrap_or(0)
 }
 
 fn factors(terms: &Terms, mut monomial: Term) -> Vec<Term> {

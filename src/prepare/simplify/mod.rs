@@ -10,6 +10,7 @@ mod equations;
 mod linear;
 mod symmetry;
 
+pub(crate) use arithmetic::{degree, multiply_out};
 pub(crate) use diamonds::common_equalities;
 pub(crate) use equations::conjuncts;
 pub(crate) use linear::Linear;
@@ -118,7 +119,7 @@ impl Simplifier {
         }
         match op {
             Op::Eq => self.equality(cx, args[0], args[1]),
-            Op::Mul => arithmetic::product(&mut cx.terms, args[0], args[1]),
+            Op::Mul => arithmetic::multiply_out(&mut cx.terms, args[0], args[1]),
             Op::Mod => arithmetic::remainder(&mut cx.terms, args[0], args[1]),
             Op::Select => self.read(cx, args[0], args[1]),
             Op::Store => self.write(cx, args[0], args[1], args[2]),

@@ -160,7 +160,7 @@ impl Arithmetic {
         found
     }
 
-    fn expansion(&self, unknown: Unknown) -> Sparse {
+    pub(super) fn expansion(&self, unknown: Unknown) -> Sparse {
         match &self.unknowns[unknown.index()].definition {
             Definition::Slack { sum, .. } => sum.iter().cloned().collect(),
             Definition::Term(_) => Sparse::from([(unknown, Rational::ONE)]),

@@ -7,6 +7,7 @@ mod bounds;
 mod cube;
 mod delta;
 mod diophantine;
+mod equations;
 mod integers;
 mod simplex;
 mod tableau;

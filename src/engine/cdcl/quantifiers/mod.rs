@@ -46,13 +46,22 @@ pub(crate) struct Tactic {
     pub(crate) enumerate_from: u32,
     /// Whether an axiom also gets the triggers that a cautious choice passes over, at a higher cost.
     pub(crate) liberal: bool,
+    /// Whether products of unknowns are related to each other, which makes more of them.
+    pub(crate) algebra: bool,
     /// Without quantifiers: use relevancy just where it seems not to pay, and the other way round.
     pub(crate) contrary: bool,
 }
 
 impl Default for Tactic {
     fn default() -> Self {
-        Self { first_eager: 2, last_eager: u32::MAX, enumerate_from: u32::MAX, liberal: false, contrary: false }
+        Self {
+            first_eager: 2,
+            last_eager: u32::MAX,
+            enumerate_from: u32::MAX,
+            liberal: false,
+            algebra: true,
+            contrary: false,
+        }
     }
 }
 

@@ -1,0 +1,175 @@
+//! The lemmas for products of unknowns whose values are wrong. Each product gets only so many, and past that the model
+//! is left to fail its evaluation.
+
+use super::arith::Delta;
+use super::egraph::Node;
+use super::relevancy::Goal;
+use super::solver::Solver;
+use crate::evidence::{Context, Rule, Step};
+use crate::kernel::Form;
+use crate::logic::{Map, Op, Rational, Sort, Term, Terms};
+use crate::prepare::simplify::{degree, multiply_out};
+
+const MAX_TANGENTS: u32 = 40;
+const MAX_TANGENTS_BESIDE_QUANTIFIERS: u32 = 4;
+const MAX_EXPANSIONS: usize = 4;
+const MAX_RIVALS: usize = 2;
+/// An expansion makes no product of more factors.
+const MAX_DEGREE: usize = 3;
+/// Of the products with one factor, these many are tried as rivals.
+const FIRST_SHARERS: usize = 8;
+
+/// The lemmas that a product has had.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Corrections {
+    tangents: u32,
+    /// The sums that stood for its factors.
+    expansions: Vec<[Term; 2]>,
+    /// The products that it was compared with.
+    rivals: Vec<Term>,
+    /// Whether it only stands for the difference of two others.
+    is_difference: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Product {
+    node: Node,
+    term: Term,
+    factors: [Term; 2],
+    is_wrong: bool,
+}
+
+impl Solver {
+    pub(super) fn refine_products(&mut self, cx: &mut Context) -> bool {
+        let all: Vec<Product> = self.products(&cx.terms);
+        if all.iter().all(|product| !product.is_wrong) {
+            return false;
+        }
+        let mut related: Vec<Product> = if self.quantifiers.tactic.algebra { all.clone() } else { vec![] };
+        related.retain(|product| self.corrections.get(&product.term).is_none_or(|had| !had.is_difference));
+        let mut progress: bool = self.expand_products(cx, &related);
+        for product in all.iter().filter(|product| product.is_wrong) {
+            progress |= self.linearize(cx, product);
+        }
+        progress || self.compare_products(cx, &related)
+    }
+
+    fn products(&self, terms: &Terms) -> Vec<Product> {
+        let heads = [Sort::INT, Sort::REAL].map(|sort| self.egraph.known_head(Op::Mul, sort));
+        let product = |&node: &Node| -> Option<Product> {
+            let term: Term = self.egraph.term(node);
+            let factors: [Term; 2] = [terms.arg(term, 0), terms.arg(term, 1)];
+            terms.as_number(factors[0]).is_none().then_some(())?;
+            let [p, x, y]: [Delta; 3] = [term, factors[0], factors[1]].map(|term| self.arith.value_of(terms, term));
+            Some(Product { node, term, factors, is_wrong: p.real != &x.real * &y.real || !p.delta.is_zero() })
+        };
+        heads.into_iter().flatten().flat_map(|head| self.egraph.with_head(head)).filter_map(product).collect()
+    }
+
+    /// Puts into the factors what the equations in force say that they are, and multiplies out. So `y = x + 1` gives
+    /// `y·z = x·z + z`, which no number of tangents would.
+    fn expand_products(&mut self, cx: &mut Context, products: &[Product]) -> bool {
+        let factors: Vec<Term> = products.iter().flat_map(|product| product.factors).collect();
+        let reduced: Vec<Term> = self.arith.reduce(&mut cx.terms, &factors);
+        let mut progress: bool = false;
+        for (product, &[s, t]) in products.iter().zip(reduced.as_chunks().0).filter(|pair| pair.0.factors != *pair.1) {
+            let (whole, expanded) = (cx.terms.mul(s, t), multiply_out(&mut cx.terms, s, t));
+            let had: &mut Vec<[Term; 2]> = &mut self.corrections.entry(product.term).or_default().expansions;
+            if degree(&cx.terms, expanded) > MAX_DEGREE || !admit(had, [s, t], MAX_EXPANSIONS) {
+                continue;
+            }
+            let [unless_x, unless_y] = [cx.terms.neq(product.factors[0], s), cx.terms.neq(product.factors[1], t)];
+            let clause: [Term; 3] = [unless_x, unless_y, cx.terms.eq(product.term, expanded)];
+            self.lineage = self.lineage_of(product.node);
+            let goal: Goal = self.lemma_by(cx, &clause, |cx| {
+                let replaced: [Term; 3] = [unless_x, unless_y, cx.terms.eq(product.term, whole)];
+                let replace = Rule::Kernel(Form::Replace, [product.term, s, t].into());
+                let premises: [Step; 2] = [cx.proof.step(replace, &replaced, &[]), identity(cx, whole, expanded)];
+                cx.proof.step(Rule::Deferred, &clause, &premises)
+            });
+            progress |= self.open(goal);
+        }
+        progress
+    }
+
+    fn compare_products(&mut self, cx: &mut Context, products: &[Product]) -> bool {
+        let mut by_factor: Map<Term, Vec<(Term, Term)>> = Map::default();
+        let mut progress: bool = false;
+        for &Product { node, term, factors: [a, b], .. } in products {
+            self.lineage = self.lineage_of(node);
+            for (x, z) in [(a, b), (b, a)].into_iter().take(if a == b { 1 } else { 2 }) {
+                let sharers: &mut Vec<(Term, Term)> = by_factor.entry(z).or_default();
+                for &rival in sharers.iter().take(FIRST_SHARERS) {
+                    progress |= self.compare(cx, (term, x), rival, z);
+                }
+                sharers.push((term, x));
+            }
+        }
+        progress
+    }
+
+    /// Where `p = x·z` and `q = y·z` do not differ by what `(x - y)·z` should be, that becomes a product too. Its sign
+    /// then says that multiplication is monotonic.
+    fn compare(&mut self, cx: &mut Context, (p, x): (Term, Term), (q, y): (Term, Term), z: Term) -> bool {
+        self.sat.counters.ticks += 20;
+        let value = |term: Term| self.arith.value_of(&cx.terms, term).real;
+        if &value(p) - &value(q) == &(&value(x) - &value(y)) * &value(z)
+            || !admit(&mut self.corrections.entry(p).or_default().rivals, q, MAX_RIVALS)
+        {
+            return false;
+        }
+        let (difference, gap) = (cx.terms.sub(x, y), cx.terms.sub(p, q));
+        let whole: Term = cx.terms.mul(difference, z);
+        self.corrections.entry(whole).or_default().is_difference = true;
+        let equation: Term = cx.terms.eq(whole, gap);
+        let goal: Goal = self.lemma_by(cx, &[equation], |cx| identity(cx, whole, gap));
+        self.open(goal)
+    }
+
+    /// The product's sign, or else the tangent planes at the factors' values (Cimatti, Griggio, Irfan, Roveri and
+    /// Sebastiani's incremental linearization).
+    fn linearize(&mut self, cx: &mut Context, product: &Product) -> bool {
+        let [x, y]: [Delta; 2] = product.factors.map(|factor| self.arith.value_of(&cx.terms, factor));
+        self.lineage = self.lineage_of(product.node);
+        if self.require_tangents(cx, product.term, &Rational::ZERO, &Rational::ZERO) {
+            return true;
+        }
+        let had: &mut Corrections = self.corrections.entry(product.term).or_default();
+        if had.tangents >= if self.mode.instantiates { MAX_TANGENTS_BESIDE_QUANTIFIERS } else { MAX_TANGENTS } {
+            return false;
+        }
+        had.tangents += 1;
+        self.require_tangents(cx, product.term, &x.real, &y.real)
+    }
+
+    fn require_tangents(&mut self, cx: &mut Context, product: Term, a: &Rational, b: &Rational) -> bool {
+        let terms: &mut Terms = &mut cx.terms;
+        let (sort, x, y) = (terms.sort(product), terms.arg(product, 0), terms.arg(product, 1));
+        let (along_x, along_y, corner) =
+            (terms.scale(b.clone(), x), terms.scale(a.clone(), y), terms.number(-&(a * b), sort));
+        let (plane, a, b) =
+            (terms.add(&[along_x, along_y, corner]), terms.number(a.clone(), sort), terms.number(b.clone(), sort));
+        let (above, below) = (terms.le(plane, product), terms.le(product, plane));
+        let clauses: [&[Term]; 6] = [
+            &[terms.neq(x, a), terms.eq(product, along_y)],
+            &[terms.neq(y, b), terms.eq(product, along_x)],
+            &[terms.lt(a, x), terms.lt(b, y), above],
+            &[terms.lt(x, a), terms.lt(y, b), above],
+            &[terms.lt(a, x), terms.lt(y, b), below],
+            &[terms.lt(x, a), terms.lt(b, y), below],
+        ];
+        let added: usize = clauses.iter().filter(|clause| self.require(cx, Rule::Arithmetic, clause)).count();
+        self.counters.product_lemmas += added as u64;
+        added > 0
+    }
+}
+
+fn identity(cx: &mut Context, left: Term, right: Term) -> Step {
+    let equation: Term = cx.terms.eq(left, right);
+    cx.proof.step(Rule::Kernel(Form::Polynomial, [left, right].into()), &[equation], &[])
+}
+
+/// Whether an item is in the list, which takes it if it has room.
+fn admit<T: PartialEq>(list: &mut Vec<T>, item: T, room: usize) -> bool {
+    list.contains(&item) || (list.len() < room).then(|| list.push(item)).is_some()
+}
