@@ -1,14 +1,15 @@
 //! The lemmas for products of unknowns whose values are wrong. Each product gets only so many, and past that the model
 //! is left to fail its evaluation.
 
-use super::arith::Delta;
 use super::egraph::Node;
 use super::relevancy::Goal;
 use super::solver::Solver;
+use crate::engine::sat::Lit;
 use crate::evidence::{Context, Rule, Step};
 use crate::kernel::Form;
 use crate::logic::{Map, Op, Rational, Sort, Term, Terms};
 use crate::prepare::simplify::{degree, multiply_out};
+use std::cell::LazyCell;
 
 const MAX_TANGENTS: u32 = 40;
 const MAX_TANGENTS_BESIDE_QUANTIFIERS: u32 = 4;
@@ -31,24 +32,35 @@ pub(super) struct Corrections {
     is_difference: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Product {
     node: Node,
     term: Term,
     factors: [Term; 2],
-    is_wrong: bool,
+    value: Rational,
+    /// Those of the factors.
+    values: [Rational; 2],
+}
+
+impl Product {
+    fn is_wrong(&self) -> bool {
+        self.value != &self.values[0] * &self.values[1]
+    }
 }
 
 impl Solver {
     pub(super) fn refine_products(&mut self, cx: &mut Context) -> bool {
         let all: Vec<Product> = self.products(&cx.terms);
-        if all.iter().all(|product| !product.is_wrong) {
+        let mut related: Vec<Product> = all.clone();
+        related.retain(|product| self.corrections.get(&product.term).is_none_or(|had| !had.is_difference));
+        if related.iter().all(|product| !product.is_wrong()) {
             return false;
         }
-        let mut related: Vec<Product> = if self.quantifiers.tactic.algebra { all.clone() } else { vec![] };
-        related.retain(|product| self.corrections.get(&product.term).is_none_or(|had| !had.is_difference));
+        if !self.quantifiers.tactic.algebra {
+            related.clear();
+        }
         let mut progress: bool = self.expand_products(cx, &related);
-        for product in all.iter().filter(|product| product.is_wrong) {
+        for product in all.iter().filter(|product| product.is_wrong()) {
             progress |= self.linearize(cx, product);
         }
         progress || self.compare_products(cx, &related)
@@ -56,12 +68,13 @@ impl Solver {
 
     fn products(&self, terms: &Terms) -> Vec<Product> {
         let heads = [Sort::INT, Sort::REAL].map(|sort| self.egraph.known_head(Op::Mul, sort));
+        let delta = LazyCell::new(|| self.arith.safe_delta());
         let product = |&node: &Node| -> Option<Product> {
             let term: Term = self.egraph.term(node);
             let factors: [Term; 2] = [terms.arg(term, 0), terms.arg(term, 1)];
             terms.as_number(factors[0]).is_none().then_some(())?;
-            let [p, x, y]: [Delta; 3] = [term, factors[0], factors[1]].map(|term| self.arith.value_of(terms, term));
-            Some(Product { node, term, factors, is_wrong: p.real != &x.real * &y.real || !p.delta.is_zero() })
+            let [p, x, y] = [term, factors[0], factors[1]].map(|term| self.arith.value_of(terms, term).at(&delta));
+            Some(Product { node, term, factors, value: p, values: [x, y] })
         };
         heads.into_iter().flatten().flat_map(|head| self.egraph.with_head(head)).filter_map(product).collect()
     }
@@ -93,33 +106,32 @@ impl Solver {
     }
 
     fn compare_products(&mut self, cx: &mut Context, products: &[Product]) -> bool {
-        let mut by_factor: Map<Term, Vec<(Term, Term)>> = Map::default();
+        let mut by_factor: Map<Term, Vec<(&Product, usize)>> = Map::default();
         let mut progress: bool = false;
-        for &Product { node, term, factors: [a, b], .. } in products {
-            self.lineage = self.lineage_of(node);
-            for (x, z) in [(a, b), (b, a)].into_iter().take(if a == b { 1 } else { 2 }) {
-                let sharers: &mut Vec<(Term, Term)> = by_factor.entry(z).or_default();
+        for product in products {
+            for side in 0..if product.factors[0] == product.factors[1] { 1 } else { 2 } {
+                let sharers: &mut Vec<(&Product, usize)> = by_factor.entry(product.factors[1 - side]).or_default();
                 for &rival in sharers.iter().take(FIRST_SHARERS) {
-                    progress |= self.compare(cx, (term, x), rival, z);
+                    progress |= self.compare(cx, (product, side), rival);
                 }
-                sharers.push((term, x));
+                sharers.push((product, side));
             }
         }
         progress
     }
 
     /// Where `p = x·z` and `q = y·z` do not differ by what `(x - y)·z` should be, that becomes a product too. Its sign
-    /// then says that multiplication is monotonic.
-    fn compare(&mut self, cx: &mut Context, (p, x): (Term, Term), (q, y): (Term, Term), z: Term) -> bool {
+    /// then says that multiplication is monotonic. Each comes with the position of the factor that is its own.
+    fn compare(&mut self, cx: &mut Context, (p, x): (&Product, usize), (q, y): (&Product, usize)) -> bool {
         self.sat.counters.ticks += 20;
-        let value = |term: Term| self.arith.value_of(&cx.terms, term).real;
-        if &value(p) - &value(q) == &(&value(x) - &value(y)) * &value(z)
-            || !admit(&mut self.corrections.entry(p).or_default().rivals, q, MAX_RIVALS)
+        if &p.value - &q.value == &(&p.values[x] - &q.values[y]) * &p.values[1 - x]
+            || !admit(&mut self.corrections.entry(p.term).or_default().rivals, q.term, MAX_RIVALS)
         {
             return false;
         }
-        let (difference, gap) = (cx.terms.sub(x, y), cx.terms.sub(p, q));
-        let whole: Term = cx.terms.mul(difference, z);
+        self.lineage = self.lineage_of(p.node);
+        let (difference, gap) = (cx.terms.sub(p.factors[x], q.factors[y]), cx.terms.sub(p.term, q.term));
+        let whole: Term = cx.terms.mul(difference, p.factors[1 - x]);
         self.corrections.entry(whole).or_default().is_difference = true;
         let equation: Term = cx.terms.eq(whole, gap);
         let goal: Goal = self.lemma_by(cx, &[equation], |cx| identity(cx, whole, gap));
@@ -129,7 +141,6 @@ impl Solver {
     /// The product's sign, or else the tangent planes at the factors' values (Cimatti, Griggio, Irfan, Roveri and
     /// Sebastiani's incremental linearization).
     fn linearize(&mut self, cx: &mut Context, product: &Product) -> bool {
-        let [x, y]: [Delta; 2] = product.factors.map(|factor| self.arith.value_of(&cx.terms, factor));
         self.lineage = self.lineage_of(product.node);
         if self.require_tangents(cx, product.term, &Rational::ZERO, &Rational::ZERO) {
             return true;
@@ -139,7 +150,23 @@ impl Solver {
             return false;
         }
         had.tangents += 1;
-        self.require_tangents(cx, product.term, &x.real, &y.real)
+        let (side, is_difference) = (usize::from(had.tangents % 16 < 8), had.is_difference);
+        let grid = Rational::int(1 << (had.tangents / 4));
+        let point: [Rational; 2] = product.values.each_ref().map(|value| plain_near(value, &grid, &mut self.random));
+        if is_difference {
+            // At the edge, `x - y ≤ d` and `0 ≤ z` give `(x - y)·z ≤ d·z` for all `z`.
+            return self.require_tangents(cx, product.term, &point[0], &Rational::ZERO);
+        }
+        let mut progress: bool = self.require_tangents(cx, product.term, &point[0], &point[1]);
+        if !self.mode.instantiates {
+            // While one factor keeps its value, the tangents are exact. That is how most models are found.
+            let value: Term = cx.terms.number(point[side].clone(), cx.terms.sort(product.term));
+            let kept: Term = cx.terms.eq(product.factors[side], value);
+            progress |= self.split_on(cx, kept);
+            let kept: Lit = self.literal(cx, kept);
+            self.sat.hasten(kept.var());
+        }
+        progress
     }
 
     fn require_tangents(&mut self, cx: &mut Context, product: Term, a: &Rational, b: &Rational) -> bool {
@@ -162,6 +189,14 @@ impl Solver {
         self.counters.product_lemmas += added as u64;
         added > 0
     }
+}
+
+/// Tangents at the values themselves would square the length of the numbers in each round. So a long fraction is
+/// rounded to a multiple of `1/grid`, and a small number is drawn in place of a huge one.
+fn plain_near(value: &Rational, grid: &Rational, random: &mut fastrand::Rng) -> Rational {
+    let rounded: Rational =
+        if value.denominator() <= Rational::int(16) { value.clone() } else { &(value * grid).floor() / grid };
+    if rounded.is_small() { rounded } else { Rational::int(random.i64(-4..=4)) }
 }
 
 fn identity(cx: &mut Context, left: Term, right: Term) -> Step {

@@ -271,6 +271,11 @@ impl Sat {
         self.activities.insert(var);
     }
 
+    /// Has the variable decided as early as one of the latest conflict.
+    pub(crate) fn hasten(&mut self, var: Var) {
+        self.activities.bump(var);
+    }
+
     /// Whether the variable has taken part in a conflict.
     pub(crate) fn was_in_conflict(&self, var: Var) -> bool {
         self.activities.is_active(var)
