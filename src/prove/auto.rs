@@ -71,7 +71,7 @@ pub(super) fn decide(
         };
         let superposition = || pipeline::engine(&EngineChoice::Superposition);
         entrants.push(
-            Entrant::new("superposition", if is_pure { 14 } else { 2 }, superposition(), Box::new(whole))
+            Entrant::new("superposition", if is_pure { 14 } else { 4 }, superposition(), Box::new(whole))
                 .after(if is_pure { 0 } else { 4 }),
         );
         entrants.push(

@@ -38,6 +38,21 @@ fn instantiation_refutes() {
 }
 
 #[test]
+fn a_formula_over_numbers_is_tried_at_its_boundaries() {
+    for (hypothesis, claim) in [
+        ("(<= 70 (+ n (h 0)))", "((x Int) (y Int)) (and (= (+ x y) 70) (<= x n) (<= y (h 0)))"),
+        ("(= (mod n 7) 3)", "((k Int)) (= n (+ (* 7 k) 3))"),
+        ("(< (+ n 40) (h 0))", "((k Int)) (< n (* 30 k) (h 0))"),
+        ("true", "((r Real)) (and (= (* 3 r) (+ n 100)) (< n (* 3 r)))"),
+    ] {
+        let script = format!("{HEAD}(assert {hypothesis})(assert (not (exists {claim})))(check-sat)");
+        let output = common::coppice_on(&["profile"], "problem.smt2", script);
+        let (instances, rest) = output.stdout.split_once(' ').unwrap();
+        assert!(instances.parse::<u32>().unwrap() <= 32 && rest.contains("; refuted"), "{claim}: {}", output.stdout);
+    }
+}
+
+#[test]
 fn a_very_deep_axiom_is_instantiated_once() {
     let tower = |base: &str| format!("{}{base}{}", "(f ".repeat(20_000), ")".repeat(20_000));
     let body = format!("(assert (forall ((x U)) (p {})))(assert (not (p {})))", tower("x"), tower("a"));

@@ -5,7 +5,8 @@ use super::super::relevancy::{Goal, Task};
 use super::super::solver::{Lineage, Solver};
 use super::index::{Trigger, TriggerId};
 use super::matcher::{Matcher, Row};
-use super::{Axiom, AxiomData, Candidate, GENERATION, Instance, InstanceData, Quantifiers, Tuple, Undo, triggers};
+use super::{Axiom, AxiomData, Candidate, GENERATION, Instance, InstanceData, Quantifiers, Tuple, Undo};
+use super::{boundaries, triggers};
 use crate::engine::sat::Lit;
 use crate::evidence::{Context, Rule, Step};
 use crate::logic::{Args, Map, Op, Term, Terms};
@@ -43,6 +44,7 @@ impl Quantifiers {
             weight,
             lineage,
             triggers: None,
+            points: vec![],
             skolemized: None,
             active: false,
             live: 0,
@@ -82,7 +84,11 @@ impl Solver {
             let choices = triggers::choose(&cx.terms, &quantifier, self.quantifiers.tactic.liberal);
             let compiled: Vec<TriggerId> =
                 choices.iter().filter_map(|choice| self.compile(cx, axiom, choice)).collect();
-            self.quantifiers.axioms[axiom.index()].triggers = Some(compiled);
+            let data: &mut AxiomData = &mut self.quantifiers.axioms[axiom.index()];
+            if compiled.is_empty() {
+                data.points = boundaries::points(&mut cx.terms, &quantifier.vars, quantifier.body);
+            }
+            data.triggers = Some(compiled);
             self.sat.counters.ticks += 1000;
         }
         self.quantifiers.undo.push(Undo::Active(axiom));
@@ -91,6 +97,22 @@ impl Solver {
         let grounds: Vec<Node> =
             triggers.flat_map(|trigger| &self.quantifiers.index.triggers[trigger.index()].grounds).copied().collect();
         grounds.into_iter().for_each(|ground| self.activate(cx, ground));
+        self.propose_points(cx, axiom);
+    }
+
+    fn propose_points(&mut self, cx: &mut Context, axiom: Axiom) {
+        let AxiomData { ref points, lineage, weight, .. } = self.quantifiers.axioms[axiom.index()];
+        let cost: u32 = lineage.generation + weight + GENERATION;
+        for point in points.clone() {
+            self.sat.counters.ticks += 100;
+            self.lineage = Lineage { generation: cost, ..lineage };
+            let node = |&value: &Term| -> Node {
+                let value: Term = self.simplifier.term(cx, value);
+                self.node(cx, value)
+            };
+            let tuple: Tuple = point.iter().map(node).collect();
+            self.quantifiers.propose(&self.egraph, Candidate { axiom, tuple, cost, cause: Node::TRUE, done: false });
+        }
     }
 
     pub(in super::super) fn skolemize(&mut self, cx: &mut Context, axiom: Axiom) {

@@ -7,6 +7,7 @@
 //! conflict with it go first, and failing those the cheapest, which raises the limit. Terms beyond a *horizon* of
 //! generations are not even matched until their candidates could be the cheapest.
 
+mod boundaries;
 mod enumerate;
 mod index;
 mod instantiate;
@@ -75,6 +76,8 @@ struct AxiomData {
     lineage: Lineage,
     /// None until the axiom is first true.
     triggers: Option<Vec<index::TriggerId>>,
+    /// The values to try if it has no trigger.
+    points: Vec<Args>,
     /// None until it is first false.
     skolemized: Option<Vec<Goal>>,
     active: bool,
