@@ -45,7 +45,8 @@ fn boundaries(terms: &mut Terms, var: Term, body: Term) -> Vec<Term> {
 
 /// The comparisons that hold the variable, each with a truth value that helps to make the body false.
 fn comparisons(terms: &Terms, var: Term, body: Term) -> Vec<(Term, bool)> {
-    let (mut seen, mut pending): (Set<(Term, bool)>, Vec<(Term, bool)>) = (Set::default(), vec![(body, false)]);
+    let mut seen: Set<(Term, bool)> = Set::default();
+    let mut pending: Vec<(Term, bool)> = vec![(body, false)];
     let mut atoms: Vec<(Term, bool)> = vec![];
     while let Some((formula, wanted)) = pending.pop().filter(|_| seen.len() < MAX_VISITS) {
         if !terms.free_vars(formula).contains(&var) || !seen.insert((formula, wanted)) {
