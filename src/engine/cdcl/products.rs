@@ -32,7 +32,6 @@ pub(super) struct Corrections {
     is_difference: bool,
 }
 
-#[derive(Clone)]
 struct Product {
     node: Node,
     term: Term,
@@ -51,7 +50,7 @@ impl Product {
 impl Solver {
     pub(super) fn refine_products(&mut self, cx: &mut Context) -> bool {
         let all: Vec<Product> = self.products(&cx.terms);
-        let mut related: Vec<Product> = all.clone();
+        let mut related: Vec<&Product> = all.iter().collect();
         related.retain(|product| self.corrections.get(&product.term).is_none_or(|had| !had.is_difference));
         if related.iter().all(|product| !product.is_wrong()) {
             return false;
@@ -81,7 +80,7 @@ impl Solver {
 
     /// Puts into the factors what the equations in force say that they are, and multiplies out. So `y = x + 1` gives
     /// `y·z = x·z + z`, which no number of tangents would.
-    fn expand_products(&mut self, cx: &mut Context, products: &[Product]) -> bool {
+    fn expand_products(&mut self, cx: &mut Context, products: &[&Product]) -> bool {
         let factors: Vec<Term> = products.iter().flat_map(|product| product.factors).collect();
         let reduced: Vec<Term> = self.arith.reduce(&mut cx.terms, &factors);
         let mut progress: bool = false;
@@ -105,10 +104,10 @@ impl Solver {
         progress
     }
 
-    fn compare_products(&mut self, cx: &mut Context, products: &[Product]) -> bool {
+    fn compare_products(&mut self, cx: &mut Context, products: &[&Product]) -> bool {
         let mut by_factor: Map<Term, Vec<(&Product, usize)>> = Map::default();
         let mut progress: bool = false;
-        for product in products {
+        for &product in products {
             for side in 0..if product.factors[0] == product.factors[1] { 1 } else { 2 } {
                 let sharers: &mut Vec<(&Product, usize)> = by_factor.entry(product.factors[1 - side]).or_default();
                 for &rival in sharers.iter().take(FIRST_SHARERS) {

@@ -167,27 +167,7 @@ impl Writer<'_> {
                 return self.text.extend([digits.as_str(), if needs_point { ".0" } else { "" }]);
             }
             Op::ConstArray => return self.text.extend(["const ", self.spelling.sort(self.terms.sort(term))]),
-            Op::True => "true",
-            Op::False => "false",
-            Op::Not => "not",
-            Op::And => "and",
-            Op::Or => "or",
-            Op::Ite => "ite",
-            Op::Eq => "=",
-            Op::Distinct => "distinct",
-            Op::Forall(_) => "forall",
-            Op::Pattern => "pattern",
-            Op::NoPattern => "no-pattern",
-            Op::Add => "+",
-            Op::Mul => "*",
-            Op::Le => "<=",
-            Op::Div => "/",
-            Op::IntDiv => "div",
-            Op::Mod => "mod",
-            Op::ToInt => "to_int",
-            Op::ToReal => "to_real",
-            Op::Select => "select",
-            Op::Store => "store",
+            op => op.name(),
         };
     }
 

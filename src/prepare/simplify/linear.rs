@@ -20,7 +20,7 @@ impl Linear {
     }
 
     /// Factors flow down from the largest handle, so a shared subterm is opened once.
-    pub(crate) fn of_sum(terms: &Terms, roots: Vec<(Term, Rational)>) -> Self {
+    pub(super) fn of_sum(terms: &Terms, roots: Vec<(Term, Rational)>) -> Self {
         let mut linear = Self::default();
         let mut pending = BinaryHeap::from(roots);
         while let Some((term, mut factor)) = pending.pop() {

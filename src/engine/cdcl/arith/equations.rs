@@ -1,7 +1,7 @@
 //! Solves the equations that the bounds amount to, so that sums which they make equal get one form.
 
 use super::diophantine::{Sparse, add_scaled};
-use super::{Arithmetic, Definition, Unknown, ZERO};
+use super::{Arithmetic, Unknown, ZERO};
 use crate::logic::{Map, Op, Rational, Set, Sort, Term, Terms};
 use crate::prepare::simplify::Linear;
 use std::collections::VecDeque;
@@ -32,16 +32,10 @@ impl Arithmetic {
                 return sum;
             }
             let constant: Rational = form.remove(&ZERO).unwrap_or_default();
-            let parts = form.into_iter().filter_map(|(unknown, factor)| Some((self.leaf(unknown)?, factor)));
-            let (mut linear, sort) = (Linear::of_sum(terms, parts.collect()), terms.sort(sum));
-            linear.constant = constant;
-            linear.to_term(terms, sort)
+            let sort: Sort = terms.sort(sum);
+            self.linear_of(&form, constant).to_term(terms, sort)
         };
         sums.iter().zip(forms).map(reduce).collect()
-    }
-
-    fn leaf(&self, unknown: Unknown) -> Option<Term> {
-        if let Definition::Term(term) = self.unknowns[unknown.index()].definition { Some(term) } else { None }
     }
 
     /// In this module the factor of [`ZERO`] is a sum's constant.
@@ -51,7 +45,7 @@ impl Arithmetic {
         known.chain((!constant.is_zero()).then_some(Some((ZERO, constant)))).collect()
     }
 
-    /// Sums that are zero, each over one sort, in the order of their distance from these unknowns.
+    /// Sums that are zero, each over one sort: those nearest to these unknowns, shortest first.
     fn equations_near(&mut self, terms: &Terms, from: impl Iterator<Item = Unknown>) -> Vec<Sparse> {
         let mut equations: Vec<Sparse> = vec![];
         let mut mentions: Map<Unknown, Vec<usize>> = Map::default();

@@ -4,7 +4,6 @@ use super::diophantine::{self, Equation, Sparse};
 use super::tableau::Row;
 use super::{Arithmetic, Definition, Delta, Premise, Unknown, ZERO};
 use crate::logic::{Budget, Map, Rational, Sort, Term, Terms};
-use crate::prepare::simplify::Linear;
 
 /// Of this many rounds, one tries a Gomory cut and one a branch on the tight constraints.
 const PERIOD: u64 = 4;
@@ -175,13 +174,7 @@ impl Arithmetic {
 
     /// The formula `sum <= limit`, for a sum without slacks.
     fn at_most(&self, terms: &mut Terms, sum: &Sparse, limit: Rational) -> Term {
-        let parts = sum.iter().filter_map(|(unknown, factor)| match self.unknowns[unknown.index()].definition {
-            Definition::Term(term) => Some((term, factor.clone())),
-            Definition::Slack { .. } => None,
-        });
-        let mut linear = Linear { parts: parts.collect(), constant: -&limit };
-        linear.parts.sort_unstable_by_key(|part| part.0);
-        linear.at_most_zero(terms)
+        self.linear_of(sum, -&limit).at_most_zero(terms)
     }
 
     /// Gomory's mixed-integer cut of a row in which every unknown with a fractional factor lies on a bound.
@@ -217,7 +210,7 @@ impl Arithmetic {
             limit += &(&weight * &data.value.real);
         }
         let divisor: Rational = cut.values().fold(Rational::ZERO, |divisor, factor| divisor.gcd(factor));
-        let is_integral = |unknown: &Unknown| matches!(self.unknowns[unknown.index()].definition, Definition::Term(term) if terms.sort(term) == Sort::INT);
+        let is_integral = |unknown: &Unknown| self.leaf(*unknown).is_some_and(|term| terms.sort(term) == Sort::INT);
         if cut.values().any(|factor| (factor / &divisor).abs() > Rational::int(LARGEST_FACTOR))
             || !split.keys().all(is_integral)
         {

@@ -20,6 +20,7 @@ use super::egraph::Node;
 use crate::engine::sat::Lit;
 use crate::logic::{Map, Rational, Sort, Term, Terms, handle};
 use crate::prepare::simplify::Linear;
+use diophantine::Sparse;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
@@ -244,6 +245,18 @@ impl Arithmetic {
         let mut value = Delta::default();
         sum.for_each(|(part, factor)| value.add_scaled(factor, self.value(part)));
         value
+    }
+
+    fn leaf(&self, unknown: Unknown) -> Option<Term> {
+        if let Definition::Term(term) = self.unknowns[unknown.index()].definition { Some(term) } else { None }
+    }
+
+    /// A sum without slacks, over the terms that its unknowns stand for.
+    fn linear_of(&self, sum: &Sparse, constant: Rational) -> Linear {
+        let parts = sum.iter().filter_map(|(&unknown, factor)| Some((self.leaf(unknown)?, factor.clone())));
+        let mut linear = Linear { parts: parts.collect(), constant };
+        linear.parts.sort_unstable_by_key(|part| part.0);
+        linear
     }
 
     fn is_fixed(&self, unknown: Unknown) -> bool {
