@@ -107,7 +107,9 @@ fn a_session_outlives_its_time_limit_and_ctrl_c() {
     let asked = "(check-sat) (get-info :reason-unknown)";
     writeln!(input, "(push 1) {} (set-option :timeout 50) {asked}", pigeons(20)).unwrap();
     assert_eq!([lines.next().unwrap(), lines.next().unwrap()], ["unknown", "(:reason-unknown timeout)"]);
-    writeln!(input, "(set-option :timeout 0) (echo \"ready\") {asked} (pop 1) (check-sat) (exit)").unwrap();
+    // One write, or the session might echo and wait for the rest, and a signal ends a session that waits.
+    let rest = format!("(set-option :timeout 0) (echo \"ready\") {asked} (pop 1) (check-sat) (exit)\n");
+    input.write_all(rest.as_bytes()).unwrap();
     lines.next();
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
     assert_eq!(lines.collect::<Vec<_>>(), ["unknown", "(:reason-unknown interrupted)", "sat"]);
